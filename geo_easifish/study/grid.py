@@ -31,6 +31,13 @@ def _edges(commission: Commission, resolution: object) -> dict[str, float]:
     return {name: round(edge, 10) for name, edge in edges.items()}
 
 
+def region_path(grid: object) -> str:
+    """The `region` of a grid's keys before they are validated, written as a path alone or under `path`."""
+    region = grid.get("region") if isinstance(grid, dict) else None
+    path = region.get("path") if isinstance(region, dict) else region
+    return path if isinstance(path, str) else ""
+
+
 class GridSettings(Model):
     """The longitude-latitude grid of the analysis. It crosses 180° if `east` is less than `west`."""
 
@@ -55,10 +62,8 @@ class GridSettings(Model):
     @classmethod
     def _edges_of_commission(cls, data: object) -> object:
         """Take the edges that are not given from the commission that `region` names."""
-        if not isinstance(data, dict) or not isinstance(data.get("region"), str):
-            return data
-        commission = COMMISSIONS.get(data["region"].lower())
-        if commission is None:
+        commission = COMMISSIONS.get(region_path(data).lower())
+        if commission is None or not isinstance(data, dict):
             return data
         resolution = data.get("resolution", cls.model_fields["resolution"].default)
         return _edges(commission, resolution) | data

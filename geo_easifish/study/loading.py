@@ -9,10 +9,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
+from geo_easifish.bundled import COMMISSIONS
 from geo_easifish.errors import InputError, Problem, bad_input, gathering
 from geo_easifish.study.base import Fault
 from geo_easifish.study.common import StudyFile, origin
 from geo_easifish.study.document import Document, read_document
+from geo_easifish.study.grid import region_path
 from geo_easifish.study.origin import Origin, file_stamp
 from geo_easifish.study.validation import Validated, validate
 
@@ -26,6 +28,19 @@ Reader = Callable[[PathLike, Folders, Mapping[str, Any]], Validated[S]]
 
 def _folders(data: Folders) -> list[Path]:
     return [Path(folder).absolute() for folder in ([data] if isinstance(data, str | os.PathLike) else data)]
+
+
+def _prefer_own_region(document: Document, source: Origin) -> None:
+    """Spell a file that has a commission's name as a path, so that it takes no edges from the commission."""
+    name = region_path(document.data.get("grid"))
+    if name.lower() not in COMMISSIONS:
+        return
+    try:
+        source.find(name)
+    except InputError:
+        return
+    keys = document.data["grid"]["region"]
+    document.data["grid"]["region"] = (keys if isinstance(keys, dict) else {}) | {"path": f"./{name}"}
 
 
 def read_study(
@@ -51,6 +66,7 @@ def read_study(
                 document.set(key, value)
     stamps = {table: file_stamp(table) for table in map(source.find, source.tables)}
     source = replace(source, places=document.places, stamps=stamps)
+    _prefer_own_region(document, source)
     result = validate(kind, document.data, source)
     result.problems[:0] = problems
     if result.model is not None:

@@ -133,6 +133,14 @@ def test_a_file_with_a_commission_s_name_is_still_the_region(tmp_path):
     assert fished(tmp_path, vars(ef.Grid(170, -130, -5, 15, 1)) | {"region": "iattc"}) == 20
 
 
+@pytest.mark.parametrize("region", ["iotc", {"path": "iotc"}])
+def test_only_the_commission_itself_gives_its_edges(tmp_path, region):
+    study = write_study(tmp_path, grid={"region": region})
+    assert ef.load_study(study).grid.lattice() == ef.Grid(20, 150, -55, 35)
+    (tmp_path / "iotc").write_text('wkt\n"POLYGON ((-120 0, -110 0, -110 5, -120 5, -120 0))"\n')
+    assert ef.load_study(study).grid.lattice() == ef.Grid(-150, -70, -50, 50)
+
+
 def test_a_footprint_names_its_commission():
     sets = pd.DataFrame({"lon": [19.5, 21.5], "lat": [-40.5, -40.5], "hooks": [1, 20]})
     footprint = ef.footprint(sets, region="iccat", value="hooks")
