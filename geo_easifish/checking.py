@@ -27,11 +27,22 @@ def _only_searches(study: Study) -> bool:
     return study.search is not None and not _has_biology(study)
 
 
+def _has_blank_biology(study: Study) -> bool:
+    """Whether a key of life history is written with no value, as `init` leaves it for an unknown species."""
+    return any(
+        name in species.model_fields_set and not species.given(name)
+        for species in study.species.values()
+        for name in BIOLOGY
+    )
+
+
 def _read_study(study: Study | PathLike, data: Folders, values: Mapping[str, object]) -> Validated[Study]:
     read = Validated(study) if isinstance(study, Study) else read_assessment(study, data, values)
     if read.model is None:
         return read
-    if not _only_searches(read.model):
+    if not isinstance(study, Study) and _has_blank_biology(read.model):
+        read.problems += rule_problems(read, "run")
+    elif not _only_searches(read.model):
         read.problems += rule_problems(read, furthest_stage(read.model))
     if read.model.search:
         read.problems += search_problems(read)

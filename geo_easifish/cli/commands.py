@@ -138,9 +138,8 @@ def _checks(study: Path, data: Any, values: dict[str, Any]) -> Check[Any]:
 
         return psa_workflow.checks(study, data, values)
     from geo_easifish.checking import checks
-    from geo_easifish.starter.blanks import naming_blanks
 
-    return naming_blanks(checks(study, data, values))
+    return checks(study, data, values)
 
 
 @app.command()

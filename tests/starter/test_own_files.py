@@ -119,6 +119,12 @@ def test_an_unknown_species_gets_blanks_that_are_named(here, command):
     assert re.findall(r"`(\w+)` is missing", done.err) == ["l_inf", "k", "length_weight", "l50", "m"]
 
 
+def test_the_function_names_the_same_blanks_as_the_command(here):
+    init("--effort", "LL=log.csv", "--records", "XYZ=log.csv")
+    causes = [problem.cause for problem in ef.check("mine/study.yaml")]
+    assert causes == [f"`{key}` is missing" for key in ("l_inf", "k", "length_weight", "l50", "m")]
+
+
 def test_names_and_paths_stay_text(here):
     (here / "mine").mkdir()
     (here / "log.csv").rename("mine/año #1: [a].csv")
