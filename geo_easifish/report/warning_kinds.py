@@ -7,9 +7,6 @@ from dataclasses import dataclass
 
 from geo_easifish.common.warnings import RunWarning
 
-#: Where more figures than this differ, only the percentages and the quoted names are listed.
-_MOST_FIGURES = 2
-
 
 @dataclass(frozen=True)
 class WarningKind:
@@ -19,33 +16,38 @@ class WarningKind:
     """The first, in full."""
     members: list[RunWarning]
     others: list[str]
-    """The subject of each but the first, with the figures that set it apart."""
+    """The subjects of all but the first, each named once, with the figures that set it apart."""
 
     def __str__(self) -> str:
         return f"{self.text}. Likewise for {', '.join(self.others)}" if self.others else self.text
 
 
-def _differences(member: RunWarning, first: RunWarning) -> list[str]:
-    """The narrower subjects and the figures in which a warning differs from the first of its kind."""
-    told = first.printed_figures()
-    differing = {name: text for name, text in member.printed_figures().items() if text != told[name]}
-    figures = list(differing.values())
-    if member.subject and len(figures) > _MOST_FIGURES:
-        figures = [
-            text
-            for name, text in differing.items()
-            if text.endswith("%") or f"'{{{name}}}'" in member.wording
-        ]
-    narrower = member.subjects[1:] if member.subjects[1:] != first.subjects[1:] else ()
-    return [*narrower, *filter(None, figures)]
+def _telling_figures(members: list[RunWarning]) -> list[str]:
+    """The figures that set the warnings apart, and that a reader can follow without their sentence.
+
+    Those are the only figure that varies, or else the percentages and the quoted names that do.
+    """
+    first = members[0]
+    printed = [member.printed_figures() for member in members]
+    varying = [name for name in printed[0] if len({figures[name] for figures in printed}) > 1]
+    if len(varying) == 1 or not all(member.subject for member in members):
+        return varying
+    return [name for name in varying if printed[0][name].endswith("%") or f"'{{{name}}}'" in first.wording]
 
 
 def _kind(members: list[RunWarning], names: Mapping[str, str]) -> WarningKind:
     first = members[0]
-    others = []
+    telling = _telling_figures(members)
+    has_narrower = len({member.subjects[1:] for member in members}) > 1
+    by_subject: dict[str, list[str]] = {}
     for member in members[1:]:
+        figures = member.printed_figures()
+        parts = [*(member.subjects[1:] if has_narrower else ()), *(figures[name] for name in telling)]
         subject = names.get(member.subject, member.subject)
-        details = "; ".join(_differences(member, first))
+        by_subject.setdefault(subject, []).append(", ".join(filter(None, parts)))
+    others = []
+    for subject, cases in by_subject.items():
+        details = "; ".join(dict.fromkeys(filter(None, cases)))
         others.append(f"{subject} ({details})" if subject and details else subject or details)
     text = f"{names[first.subject]}, {first}" if first.subject in names else str(first)
     return WarningKind(text, members, others)

@@ -44,17 +44,23 @@ def test_warnings_of_a_kind_are_told_once(capsys):
         [on_land(1200, "LL").about("FAL"), full, on_land(30, "PS").about("BSH"), at_sea.about("SPZ")]
     )
     assert capsys.readouterr().err.splitlines() == [
-        "Warning: FAL: 1,200 records in 'LL' are on land; set `grid: {region: x}`. Likewise for BSH (30; PS)",
+        "Warning: FAL: 1,200 records in 'LL' are on land; set `grid: {region: x}`. Likewise for BSH (PS)",
         "Warning: the cache is full",
         "Warning: SPZ: 30 records are at sea",
     ]
 
 
-def test_only_the_figures_that_differ_are_listed():
+def test_only_the_figures_that_vary_are_listed():
     (kind,) = warning_kinds(
         [on_land(5, "LL").about("FAL"), on_land(5, "LL").about("SPZ"), on_land(7, "LL").about("BSH")]
     )
-    assert kind.others == ["SPZ", "BSH (7)"]
+    assert kind.others == ["SPZ (5)", "BSH (7)"]
+
+
+def test_a_subject_is_named_once_with_all_of_its_cases():
+    cases = [("FAL", "LL"), ("DUS", "LL"), ("DUS", "PS")]
+    (kind,) = warning_kinds(on_land(5, fishery).about(code) for code, fishery in cases)
+    assert kind.others == ["DUS (LL; PS)"]
 
 
 def test_long_figures_are_left_out_of_the_list_and_a_file_is_named_by_its_species():
