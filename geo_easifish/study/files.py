@@ -141,9 +141,9 @@ class PositionColumns(ShapeColumns):
     day: Column = None
     """The column of days of the month."""
     flag: Column = None
-    """The column of flag states, which `flags` filters on."""
+    """The column of flag states, which `flags` filters on. The report shares the effort among them."""
     gear: Column = None
-    """The column of gears or set types, which `gears` filters on."""
+    """The column of gears or set types, which `gears` filters on. The report shares the effort among them."""
 
 
 #: Where the centre of a cell is from each point that may stand for it, in cells to the east and north.

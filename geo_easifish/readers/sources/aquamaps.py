@@ -53,9 +53,15 @@ def section(path: Path, which: Literal["probability", "occurrence"]) -> Table:
     )
 
 
+def credit(account: Account) -> None:
+    """Record that a file is from AquaMaps, which asks to be cited."""
+    account.facts["publisher"] = "AquaMaps"
+
+
 def probabilities(path: Path, account: Account) -> np.ndarray:
     """The probability table on the world's 0.5° grid. AquaMaps lists only cells above zero."""
     table = section(path, "probability")
+    credit(account)
     lon, lat, probability = map(table.column, (LON, LAT, PROBABILITY))
     account.note("longitude", lon, "the centre of a 0.5° cell")
     account.note("latitude", lat, "the centre of a 0.5° cell")

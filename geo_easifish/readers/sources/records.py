@@ -54,6 +54,7 @@ def _open(
     if not (isinstance(source, Path) and aquamaps.is_aquamaps(source)):
         return open_catch_table(source, spec, code, account)
     table = aquamaps.section(source, "occurrence")
+    aquamaps.credit(account)
     cells = EffortLayout(table_points(table, spec, account), NO_EFFORT_COLUMNS)
     columns = spec.columns if spec.columns.presence else RecordColumns(presence=False)
     return CatchTable(table, spec.model_copy(update={"size": aquamaps.CELL_SIZE, "columns": columns}), cells)
