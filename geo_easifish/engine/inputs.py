@@ -44,11 +44,15 @@ def _interval(draws: Floats) -> str:
     return f"95% of draws from {spread.low[0]:.4g} to {spread.high[0]:.4g}"
 
 
+def printed_estimate(draws: Floats) -> float:
+    """A computed value itself if it is the same in every draw, and otherwise its mean to four digits."""
+    return float(draws.flat[0]) if np.ptp(draws) == 0 else float(f"{draws.mean():.4g}")
+
+
 def _estimate(draws: Floats, source: str) -> str:
-    """A computed value: itself if it is the same in every draw, or else its mean and interval."""
-    if np.ptp(draws) == 0:
-        return as_yaml(float(draws.flat[0]), source)
-    return as_yaml(float(f"{draws.mean():.4g}"), f"{source}; mean, with {_interval(draws)}")
+    """A computed value with where it is from, and with its interval if it varies."""
+    comment = f"{source}; mean, with {_interval(draws)}" if np.ptp(draws) else source
+    return as_yaml(printed_estimate(draws), comment)
 
 
 class _SpeciesRows:
