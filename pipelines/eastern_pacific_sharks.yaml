@@ -55,44 +55,51 @@ tables:
     columns: {overlap_min: false, overlap_max: false} # computed here
 
 species: # each is fitted to every file that records it by species. Catches after 2019 are kept for its test.
-  BRO: {range: {occurrences: Carcharhinus-brachyurus.csv}}
+  BRO:
+    biology_source: &source {reference: "Griffiths et al. (2022), IATTC SAC-13-11, Table 4", ocean: Pacific}
+    range: {occurrences: Carcharhinus-brachyurus.csv}
   BSH:
+    biology_source: *source
     range:
       occurrences: &longline {path: PublicLLSharkNum.csv, years: [1979, 2019]}
       test: &later_longline {catch: {path: PublicLLSharkNum.csv, years: [2020, 2024]}}
-  CCA: {range: {occurrences: Carcharhinus-altimus.csv}}
-  CCE: {range: {occurrences: Carcharhinus-leucas.csv}}
-  CCG: {range: {occurrences: Carcharhinus-galapagensis.csv}}
-  CCL: {range: {occurrences: [Carcharhinus-limbatus.csv, *longline]}} # no catch after 2019
-  CCP: {range: {occurrences: Carcharhinus-plumbeus.csv}}
-  CCR: {range: {occurrences: Carcharhinus-porosus.csv}}
-  CNX: {range: {occurrences: Carcharhinus-velox.csv}}
-  DUS: {range: {occurrences: Carcharhinus-obscurus.csv}}
+  CCA: {biology_source: *source, range: {occurrences: Carcharhinus-altimus.csv}}
+  CCE: {biology_source: *source, range: {occurrences: Carcharhinus-leucas.csv}}
+  CCG: {biology_source: *source, range: {occurrences: Carcharhinus-galapagensis.csv}}
+  CCL: {biology_source: *source, range: {occurrences: [Carcharhinus-limbatus.csv, *longline]}} # no catch after 2019
+  CCP: {biology_source: *source, range: {occurrences: Carcharhinus-plumbeus.csv}}
+  CCR: {biology_source: *source, range: {occurrences: Carcharhinus-porosus.csv}}
+  CNX: {biology_source: *source, range: {occurrences: Carcharhinus-velox.csv}}
+  DUS: {biology_source: *source, range: {occurrences: Carcharhinus-obscurus.csv}}
   FAL:
+    biology_source: *source
     range:
       occurrences: [{path: FALglobal.csv, size: 1, years: [1993, 2019]}, *longline]
       test:
         catch: {path: FALglobal.csv, size: 1, value: Valor, years: [2020, 2024]}
         effort: &later_sets {type: iattc, path: PublicPSBillfish.zip, years: [2020, 2024]}
-  OCS: {range: {occurrences: [Carcharhinus-longimanus.csv, *longline]}} # no catch after 2019
+  OCS: {biology_source: *source, range: {occurrences: [Carcharhinus-longimanus.csv, *longline]}} # no catch after 2019
   PTH: # oceanic, with no catches of its own. Its test counts all threshers.
+    biology_source: *source
     range:
       occurrences: Alopias-pelagicus.csv
       sdm: {predictors: [sst, salinity]}
       psi: tenth_percentile
       test: {catch: {path: PublicLLSharkNum.csv, value: THRn}}
-  SMA: {range: {occurrences: [Isurus-oxyrinchus.csv, *longline], test: *later_longline}}
-  SPK: {range: {occurrences: Sphyrna-mokarran.csv}}
+  SMA: {biology_source: *source, range: {occurrences: [Isurus-oxyrinchus.csv, *longline], test: *later_longline}}
+  SPK: {biology_source: *source, range: {occurrences: Sphyrna-mokarran.csv}}
   SPL: # its test counts all hammerheads
+    biology_source: *source
     range:
       occurrences: Sphyrna-lewini.csv
       test: {catch: {path: PublicLLSharkNum.csv, value: SPNn}}
   SPZ:
+    biology_source: *source
     range:
       occurrences: {path: SPZglobal.csv, size: 1, years: [1993, 2019]}
       test: {catch: {path: SPZglobal.csv, size: 1, value: Valor, years: [2020, 2024]}, effort: *later_sets}
-  SSN: {range: {occurrences: Sphyrna-corona.csv}}
-  TIG: {range: {occurrences: Galeocerdo-cuvier.csv}}
+  SSN: {biology_source: *source, range: {occurrences: Sphyrna-corona.csv}}
+  TIG: {biology_source: *source, range: {occurrences: Galeocerdo-cuvier.csv}}
 
 scenarios:
   purse seine closed 120 days:

@@ -97,7 +97,7 @@ def _unexpected_catch(worst: pd.Series, others: Sequence[str], *, goes_by_cells:
     return warning(
         "closure raises catch",
         "this closure moves '{fishery}' to where {species} is more common, and its catch rises by "
-        "{catch:.0%}{others}; close another area, or other months",
+        "{catch:.0%} at the best ψ{others}; close another area, or other months",
         **figures,
     )
 

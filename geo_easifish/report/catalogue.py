@@ -85,8 +85,10 @@ def _fishery_figure(mortality: pd.DataFrame, height: float) -> Figure:
 def _stability_figures(results: Results) -> Iterator[Figure]:
     count = len(results.study.species)
     if "robustness" in results.tables and count > 1:
+        base = "effort" if results.study.mortality == "effort" else "direct"
         caption = (
-            "Each species' rank when one choice at a time is changed. A row of one shade is a firm rank. "
+            f"Each species' rank by the {base} formula, and when one choice at a time is changed from that. "
+            "A row of one shade is a firm rank. Wider and narrower ranges take ψ at its two bounds. "
             "Coarse cells are those in which a fleet reports its effort, if larger than the grid's."
         )
         panel = Panel(ranks.rank_stability, (results.tables["robustness"][["variant", "species", "rank"]],))
@@ -282,7 +284,8 @@ def _model_figures(
 def _catch_figures(results: Results) -> Iterator[Figure]:
     for label, stem in file_names(results.expected_catch).items():
         shares, how = catches.all_fisheries(results, label)
-        caption = f"{label}: where the catch is expected, from effort times density.{how}"
+        animals = "density" if label in results.densities else "probability of occurrence"
+        caption = f"{label}: where the catch is expected, from effort times {animals}.{how}"
         size = _map_size(shares.to_dataset(name="share"))
         yield Figure(
             f"catch_{stem}",

@@ -101,6 +101,17 @@ def _deciders(differs: pd.DataFrame) -> str:
     return f"It depends on {series(parts)}."
 
 
+def crossing_choices(results: Results) -> dict[str, list[str]]:
+    """For each species whose ratio a variant takes across 1, which changes its category, those choices."""
+    if "robustness" not in results.tables:
+        return {}
+    crossing = _varies(_by_variant(results.tables["robustness"], "f_ratio") > 1)
+    return {
+        str(code): list(dict.fromkeys(_CHOICES.get(name, name) for name in crossing.columns[row.to_numpy()]))
+        for code, row in crossing.iterrows()
+    }
+
+
 def _few(codes: list[str]) -> str:
     return ", ".join(codes) if len(codes) <= 4 else f"{len(codes)} species"
 
@@ -131,6 +142,14 @@ def _widest_move(ranks: pd.DataFrame) -> list[Statement]:
     ]
 
 
+def _contenders(codes: list[str], top: int) -> str:
+    """The sentence on species that are near the top under some variants and not under others."""
+    if top == 1 and len(codes) > 1:
+        return f"Either {series(codes, 'or')} ranks highest."
+    place = "ranks highest" if top == 1 else f"{'is' if len(codes) == 1 else 'are'} in the top {top}"
+    return f"{series(codes)} {place} under some choices only."
+
+
 def _order(results: Results, robustness: pd.DataFrame, always: str) -> Conclusions:
     """The species near the top. Those that tie share the best of their ranks, unless they tie for last."""
     ratios = _by_variant(robustness, "f_ratio").astype("float32")  # so that rounding error breaks no tie
@@ -157,15 +176,13 @@ def _order(results: Results, robustness: pd.DataFrame, always: str) -> Conclusio
         place = f"the {reach} highest-ranked" if reach == len(leaders) > 1 else place
         verb = "is" if len(leaders) == 1 else "are"
         firm.append(Statement(f"{_named(results, leaders)} {verb} {always}{place} of the {total} {whose}."))
-    else:
+    differs = _varies(is_near)
+    if not len(leaders) and differs.empty:
         doubts.append(Statement(f"No species is {always}ahead of the rest."))
-    if len(differs := _varies(is_near)):
-        place = "first" if top == 1 else f"in the top {top}"
-        verb = "is" if len(differs) == 1 else "are"
-        answer = f"{series(differs.index)} {verb} {place} under some choices only."
-        doubts.append(Statement(answer, _deciders(differs)))
-    else:
+    if differs.empty:
         doubts += _widest_move(best)
+    else:
+        doubts.append(Statement(_contenders(list(differs.index), top), _deciders(differs)))
     return Conclusions(firm, doubts)
 
 

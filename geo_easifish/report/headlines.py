@@ -9,9 +9,11 @@ from dataclasses import dataclass
 import pandas as pd
 
 from geo_easifish.engine import findings
-from geo_easifish.report.firmness import choices_tried, conclusions
+from geo_easifish.report.firmness import choices_tried, conclusions, crossing_choices
 from geo_easifish.report.levels import assumed_shares, known_deaths, known_levels
+from geo_easifish.report.parameters import borrowed_statement
 from geo_easifish.report.ranking import ranked
+from geo_easifish.report.scope import unset_susceptibility
 from geo_easifish.report.wording import Statement, input_words, percent, series, some_species
 from geo_easifish.results import Results
 from geo_easifish.study.scenarios import STATUS_QUO
@@ -62,6 +64,7 @@ def caveats(vulnerability: pd.DataFrame) -> Iterator[Statement]:
             f"{series(rows['species'])}: {published} by published, but {direct} by direct."
             for (published, direct), rows in disputes.groupby(["status", "status_direct"], sort=False)
         ]
+        details.append("They are two formulas for the same fishing, and neither is known to be right.")
         which = some_species(disputes["species"], total)
         yield Statement(f"The two conventions disagree on the category of {which}.", " ".join(details))
     if len(skewed := findings.misleading_means(ranked(vulnerability))):
@@ -145,24 +148,30 @@ def _next_data(results: Results) -> Iterator[Statement]:
 def headlines(results: Results, more_doubts: Sequence[Statement] = ()) -> list[Headline]:
     """The headlines that this study has statements for. `more_doubts` join those that are not firm."""
     found = conclusions(results)
+    inputs = [*_assumed_shares(results), *unset_susceptibility(results), *borrowed_statement(results.study)]
     first = "What is firm" if choices_tried(results) else "What this run gives"
     every = [
         Headline(first, [*found.firm, _method(results)] if found.firm else []),
-        Headline("What is not firm", [*found.open, *_assumed_shares(results), *more_doubts]),
+        Headline("What is not firm", [*found.open, *inputs, *more_doubts]),
         Headline("What makes a species worse", _harms(results.vulnerability), is_warning=True),
         Headline("What to measure next", list(_next_data(results))),
     ]
     return [headline for headline in every if headline.statements]
 
 
-def categories(vulnerability: pd.DataFrame) -> str:
+def categories(results: Results) -> str:
     """EASI-Fish's categories of the species whose level is assumed, said as the method's and no more."""
-    base = ranked(vulnerability)
-    assumed = base[~base["species"].isin(known_levels(vulnerability))]
+    base = ranked(results.vulnerability)
+    assumed = base[~base["species"].isin(known_levels(results.vulnerability))]
     if assumed.empty:
         return ""
     groups = series(
         f"“{status}” for {some_species(rows['species'], len(base))}"
         for status, rows in assumed.groupby("status", sort=False)
     )
-    return f"Under the assumed fishing, EASI-Fish's category is {groups}. A category is not a stock's status."
+    crossing = [code for code in assumed["species"] if code in crossing_choices(results)]
+    doubt = f", and another choice changes it for {some_species(crossing, len(base))}" if crossing else ""
+    return (
+        f"Under the assumed fishing, EASI-Fish's category is {groups}. "
+        f"A category is not a stock's status{doubt}."
+    )

@@ -49,6 +49,11 @@ class Matrix:
     columns: list[Label]
     cells: list[list[Cell]]
 
+    @property
+    def has_disputes(self) -> bool:
+        """Whether the two conventions disagree on the category in any cell."""
+        return any(cell.is_disputed for row in self.cells for cell in row)
+
 
 def _matrix(results: Results, names: list[str], cells: dict[str, dict[str, Cell]]) -> Matrix:
     """`cells` is by species, then by name."""

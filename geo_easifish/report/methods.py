@@ -8,11 +8,12 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 import geo_easifish
 from geo_easifish.report.html import Section
 from geo_easifish.report.levels import known_deaths, known_levels
-from geo_easifish.report.scenario_words import box_words, shapes_words
-from geo_easifish.report.wording import series
+from geo_easifish.report.scenario_words import box_words
+from geo_easifish.report.scope import region_words
+from geo_easifish.report.wording import file_words, series
 from geo_easifish.results import Results
 from geo_easifish.study.notation import as_yaml
-from geo_easifish.study.ranges import Range, SdmSettings
+from geo_easifish.study.ranges import PredictorFile, Range, SdmSettings
 from geo_easifish.study.schema import Study, named_ranges, sdm_settings
 
 #: Each reference, by the words that cite it.
@@ -49,6 +50,10 @@ _REFERENCES = {
         "comprehensive evaluation. Ecography 31, 161-175."
     ),
 }
+_AQUAMAPS = (
+    "Species' records or ranges: Kaschner et al., AquaMaps: Predicted range maps for aquatic species. "
+    "Each downloaded file gives its version and its full citation."
+)
 _MEMBERS = {
     "glm": "a ridge-penalised logistic GLM (scikit-learn; Pedregosa et al. 2011)",
     "brt": "boosted regression trees (scikit-learn; Pedregosa et al. 2011)",
@@ -56,6 +61,10 @@ _MEMBERS = {
     "bioclim": "a percentile Bioclim envelope",
     "elapid": "elapid's MaxEnt (Anderson 2023)",
 }
+_BUNDLED_LAYERS = dict.fromkeys(
+    ("bundled:rasters/pacific_ocean.tif", "bundled:rasters/world_ocean.tif"),
+    "bundled layers made from NOAA's Levitus climatology and ETOPO5 relief",
+)
 _BACKGROUNDS = {
     "random": "a random background",
     "target_group": "a background from the fleets' footprints",
@@ -122,7 +131,7 @@ def _space(results: Results) -> Iterator[str]:
     study = results.study
     grid = study.grid
     if results.footprints or results.ranges or results.densities:
-        region = f", within {shapes_words(grid.region)}" if grid.region else ""
+        region = f", within {region_words(grid.region)}" if grid.region else ""
         edges = box_words(grid.west, grid.east, grid.south, grid.north)
         yield f"The grid had {grid.resolution:g}° cells from {edges}{region}."
     if results.footprints:
@@ -150,12 +159,24 @@ def _members(results: Results, label: str) -> str:
     return series(_MEMBERS.get(name, f"the user's model {name}") for name in names)
 
 
+def _predictors(study: Study, sdm: SdmSettings) -> str:
+    """The predictors by name, grouped by the file that they were read from."""
+    sources = []
+    for name in sdm.predictors or study.environment:
+        layer = study.environment[name]
+        source = "derived in the study"
+        if isinstance(layer, PredictorFile):
+            source = _BUNDLED_LAYERS.get(str(layer.path), f"from {file_words(layer.path)}")
+        sources.append((source, name))
+    return series(f"{series(names)} ({source})" for source, names in _grouped(sources).items())
+
+
 def _ensembles(results: Results, settings: Mapping[str, SdmSettings]) -> Iterator[str]:
     def each(words: Callable[[SdmSettings], str]) -> str:
         return _for_each((words(sdm), label) for label, sdm in settings.items())
 
     yield f"The records were set against {each(lambda sdm: _BACKGROUNDS[sdm.pseudo_absences.method])}."
-    yield f"The predictors were {each(lambda sdm: series(sdm.predictors or results.study.environment))}."
+    yield f"The predictors were {each(lambda sdm: _predictors(results.study, sdm))}."
     yield f"The models were {_for_each((_members(results, label), label) for label in settings)}."
     yield f"A fitted range was {each(_combining)}."
 
@@ -251,6 +272,8 @@ def methods_sections(results: Results) -> list[Section]:
         if one.biology_source and one.biology_source.reference
     )
     cited += [f"Life history of {series(codes)}: {reference}" for reference, codes in sources.items()]
+    if any(entry["facts"].get("publisher") == "AquaMaps" for entry in results.record["rows"]):
+        cited.append(_AQUAMAPS)
     return [
         Section("methods", "Methods", [paragraph, _settings(results.study)], stands_alone=True),
         Section("references", "References", items=cited),

@@ -8,10 +8,10 @@ from geo_easifish.plots.figure import Figure
 from geo_easifish.report import headlines, levels, matrices, sections
 from geo_easifish.report.catalogue import Previews
 from geo_easifish.report.html import Section, page
-from geo_easifish.report.parameters import borrowed_statement
 from geo_easifish.report.pictures import only_linked
 from geo_easifish.report.range_evidence import range_doubts, range_remarks
 from geo_easifish.report.ranking import species_ranking
+from geo_easifish.report.scope import scope
 from geo_easifish.report.species_page import species_of_files, species_pages
 from geo_easifish.report.warning_kinds import warning_kinds
 from geo_easifish.results import Results
@@ -40,12 +40,13 @@ def report(results: Results, shown: Previews, figures: Sequence[Figure], images:
         {name: image for name, image in images.items() if name not in linked},
         "assessment.html",
         notice=levels.level_notice(results.vulnerability),
-        categories=headlines.categories(results.vulnerability),
+        categories=headlines.categories(results),
+        scope=scope(results),
         stability=[figure for figure in figures if figure.section == "stability"],
         ranking=species_ranking(results),
         headlines=headlines.headlines(
             results,
-            [*borrowed_statement(study), *range_doubts(results), *headlines.caveats(results.vulnerability)],
+            [*range_doubts(results), *headlines.caveats(results.vulnerability)],
         ),
         by_scenario=matrices.scenario_matrix(results),
         by_fishery=matrices.fishery_matrix(results),

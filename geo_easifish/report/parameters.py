@@ -8,10 +8,12 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from geo_easifish.common.formats import number
 from geo_easifish.report.html import PageTable
-from geo_easifish.report.wording import PARAMETERS, Statement, sentence_case, series, some_species
+from geo_easifish.report.wording import PARAMETERS, Statement, file_words, sentence_case, series, some_species
 from geo_easifish.results import Results
 from geo_easifish.study.grid import ocean_of
+from geo_easifish.study.notation import as_yaml
 from geo_easifish.study.schema import Study
 
 _INTERVAL = re.compile(r"; mean, with 95% of draws from (\S+) to (\S+)")
@@ -25,6 +27,17 @@ class SpeciesParameters:
     biology: str
     """The measure of length and the source of the life history, in sentences."""
     tables: list[PageTable]
+    rebuilding: str = ""
+    """What a study made of these tables gives."""
+
+
+@dataclass(frozen=True)
+class DrawnOverlap:
+    """A computed overlap that varies: its mean over the draws, and its 95% interval."""
+
+    mean: float
+    low: float
+    high: float
 
 
 def _is_elsewhere(words: str, here: str | None) -> bool:
@@ -63,12 +76,14 @@ def _biology(study: Study, code: str) -> str:
     ]
     if source and source.reference:
         sentences.append(f"The life history is from {source.reference.rstrip('.')}.")
-    else:
+    elif not study.tables.biology:
         sentences.append("The study names no source for the life history.")
     if ocean := borrowed_biology(study).get(code):
         sentences.append(f"It is borrowed from another ocean ({ocean}), and may not hold here.")
     elif source and source.ocean:
         sentences.append(f"Its ocean: {source.ocean}.")
+    if tables := [file_words(table.path) for _, table in study.tables if table]:
+        sentences.append(f"A value whose origin is “table” is from {series(tables, 'or')}.")
     return " ".join(sentences)
 
 
@@ -83,19 +98,63 @@ def _shared(study: Study, rows: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(grouped, columns=["parameter", "fishery", "value", "origin"])
 
 
+def _shortened(value: str) -> str:
+    """An estimate's numbers to five significant digits.
+
+    >>> _shortened("{logistic: [91.3718261952, 0.0512345678]}")
+    '{logistic: [91.372, 0.051235]}'
+    """
+    return re.sub(r"\d+\.\d{5,}(e[-+]\d+)?", lambda found: as_yaml(float(f"{float(found[0]):.5g}")), value)
+
+
 def _table(caption: str, rows: pd.DataFrame) -> PageTable:
-    """Rows of inputs.csv under readable headings. A value's comment joins its origin."""
+    """Rows of inputs.csv under readable headings. A value's comment gives its interval and its origin."""
     shown: list[tuple[str, ...]] = []
-    for key, fisheries, text, origin in rows[["parameter", "fishery", "value", "origin"]].to_numpy():
+    for key, fisheries, text, source in rows[["parameter", "fishery", "value", "origin"]].to_numpy():
         value, _, comment = text.partition(" # ")
-        if key == "overlap" and origin != "estimate":
+        if key == "overlap" and source != "estimate":
             comment = "given, not computed"
-        comment = _INTERVAL.sub(r" (\1–\2)", comment)
+        ends = _INTERVAL.search(comment)
+        interval = "–".join(number(float(end)) for end in ends.groups()) if ends else ""
+        comment = _INTERVAL.sub("", comment)
         is_repeat = bool(shown) and shown[-1][1] == key
         name = "" if is_repeat else sentence_case(PARAMETERS.get(key.split(" ")[0], ""))
-        shown.append((name, key, fisheries, value, f"{origin}: {comment}" if comment else origin))
-    table = pd.DataFrame(shown, columns=["Parameter", "Key", "Fisheries", "Value", "Origin"])
-    return PageTable(caption, table if table["Fisheries"].any() else table.drop(columns="Fisheries"))
+        value = _shortened(value) if source == "estimate" else value
+        shown.append((name, key, fisheries, value, interval, f"{source}: {comment}" if comment else source))
+    table = pd.DataFrame(shown, columns=["Parameter", "Key", "Fisheries", "Value", "95% of draws", "Origin"])
+    empty = [column for column in ("Fisheries", "95% of draws") if not table[column].any()]
+    return PageTable(caption, table.drop(columns=empty))
+
+
+def overlaps_in_draws(results: Results, code: str) -> dict[str, DrawnOverlap]:
+    """By fishery, the overlaps of a species' main range that vary over the draws."""
+    if "inputs" not in results.tables:
+        return {}
+    inputs = results.tables["inputs"]
+    rows = inputs[(inputs["species"] == code) & (inputs["parameter"] == "overlap")]
+    return {
+        fishery: DrawnOverlap(float(text.partition(" # ")[0]), *map(float, ends.groups()))
+        for fishery, text in zip(rows["fishery"], rows["value"], strict=True)
+        if (ends := _INTERVAL.search(text))
+    }
+
+
+def _rebuilding(results: Results, code: str) -> str:
+    """The ratios that a study of the printed values gives, or why no such study can be written."""
+    study = results.study
+    if study.mortality == "effort" or study.species[code].size_ranges:
+        what = "An exposure" if study.mortality == "effort" else "An overlap for some lengths only"
+        return f"{what} has no key in a study file, so rebuilding this species needs its maps too."
+    rows = results.tables.get("rebuilt", pd.DataFrame({"species": []}))
+    rows = rows[rows["species"] == code]
+    if rows.empty:
+        return ""
+    row = rows.iloc[0]
+    direct = f" (direct: {number(row['f_ratio_direct'])})" if "f_ratio_direct" in row else ""
+    return (
+        f"A study of these values gives a status quo ratio of {number(row['f_ratio'])}{direct}. It holds "
+        "each overlap at its mean, whereas the results above let the overlaps vary together over the draws."
+    )
 
 
 def species_parameters(results: Results, code: str) -> SpeciesParameters:
@@ -114,4 +173,4 @@ def species_parameters(results: Results, code: str) -> SpeciesParameters:
         ),
     }
     tables = [_table(caption, rows) for caption, rows in parts.items() if len(rows)]
-    return SpeciesParameters(_biology(study, code), tables)
+    return SpeciesParameters(_biology(study, code), tables, _rebuilding(results, code))

@@ -21,6 +21,10 @@ from geo_easifish.study.schema import named_ranges, sdm_settings
 
 #: Where more ranges than this are untested, the summary gives only their number.
 _MOST_NAMED = 4
+_ENVELOPE = (
+    "It is a broad envelope of the water that suits the species. Sightings often cannot tell such a range "
+    "from chance, and only catches can test it."
+)
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,8 @@ class RangeEvidence:
     is_like_chance: bool
     """Whether its `range_skill` is `unsupported`."""
     test: HeldShares | None
+    is_envelope: bool = False
+    """Whether its ψ is the oceanic recipe's, which holds nine tenths of the records."""
 
     @property
     def misses_catch(self) -> bool:
@@ -90,6 +96,7 @@ def evidence(results: Results) -> dict[str, RangeEvidence]:
             is_given=not named.spec.occurrences,
             is_like_chance=rows[named.label].get("range_skill") == "unsupported",
             test=tests.get(named.label),
+            is_envelope=named.spec.psi == "tenth_percentile",
         )
         for named in named_ranges(results.study)
         if named.label in rows
@@ -112,12 +119,16 @@ def evidence_text(one: RangeEvidence) -> str:
         if one.is_given:
             return "The range is given, and is untested."
         if one.is_like_chance:
-            return "The range is no better than chance on its own records, and is untested."
-        return "The range separates records from background, and is untested."
+            text = "The range is no better than chance on its own records, and is untested, so its overlaps "
+            return f"{text}and rank are unsupported. {_ENVELOPE * one.is_envelope}".strip()
+        return "The range separates records from background, and is untested on catches."
     text = f"Tested on catches that were not fitted, the range holds {one.test}."
     if one.test.is_fitted:
         text = f"The range holds {one.test}. Those catches were also fitted, so the test is not independent."
-    return text + " On its own records it is no better than chance." * one.is_like_chance
+    if one.is_like_chance:
+        text += " On its own records it is no better than chance"
+        text += ", so its overlaps and rank are unsupported." if one.is_unsupported else "."
+    return text
 
 
 def limits_text(results: Results, label: str) -> str:
@@ -130,10 +141,12 @@ def limits_text(results: Results, label: str) -> str:
     settings = sdm_settings(results.study, spec)
     papers = SdmSettings()
     whose = (
-        "papers'" if (settings.min_auc, settings.min_tss) == (papers.min_auc, papers.min_tss) else "study's"
+        "EASI-Fish papers'"
+        if (settings.min_auc, settings.min_tss) == (papers.min_auc, papers.min_tss)
+        else "study's"
     )
-    limits = f"the {whose} limits, AUC {settings.min_auc:g} and TSS {settings.min_tss:g}"
-    return f"{'A' if is_met else 'No'} member passes both of {limits}."
+    limits = f"the {whose} limits, AUC {settings.min_auc:g} and true skill statistic {settings.min_tss:g}"
+    return f"{'At least one' if is_met else 'None'} of its models passes both of {limits}."
 
 
 def species_notes(results: Results) -> dict[str, str]:
@@ -178,6 +191,10 @@ def range_doubts(results: Results) -> list[Statement]:
         )
     if refitted := series(one.label for one in found if one.test and one.test.is_fitted):
         details.append(f"The test is not independent for {refitted}.")
+    if envelopes := series(
+        one.label for one in found if one.is_envelope and one.is_unsupported and not one.test
+    ):
+        details.append(f"For {envelopes} it is a broad envelope, which only catches can test.")
     if untested := [one.label for one in found if one.test is None]:
         if len(untested) <= _MOST_NAMED:
             details.append(f"The range is untested for {series(untested)}.")

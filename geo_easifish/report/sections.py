@@ -25,6 +25,14 @@ from geo_easifish.results import Results
 from geo_easifish.study.common import StudyFile
 from geo_easifish.study.scenarios import STATUS_QUO
 
+_NOTATION = (
+    "Each species' keys and values are written as in a study file, and the methods give the file's other "
+    "settings. A value is from the study file, from a table that it names, an estimate made in this run, or "
+    "a default. Priors are uniform [min, max], triangular [min, mode, max], normal [mean, standard "
+    "deviation] or lognormal [mean, coefficient of variation]. An estimate that varies is given as its mean "
+    "over the draws. To rebuild a study, give each overlap as printed; where an encounterability was "
+    "estimated from depths, give the depths in its place."
+)
 _SQUARED = (
     "In the published convention a cut in fishing both lowers F̃ and raises the reference, "
     "so the ratio falls roughly "
@@ -171,7 +179,7 @@ def _assumptions(results: Results) -> Section:
     rows["Taken as 1"] = rows["Taken as 1"].str.replace("_", " ")
     caption = "Factors that the study leaves out, which are taken as 1"
     tables = [PageTable(caption, rows)] if len(rows) else []
-    text = [] if tables else ["No factor was taken as 1 by default."]
+    text = [_NOTATION] if tables else [_NOTATION, "No factor was taken as 1 by default."]
     return Section("assumptions", "Assumptions and defaults", text, tables, code=study_text(results.study))
 
 

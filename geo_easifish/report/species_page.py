@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import pandas as pd
@@ -13,16 +12,22 @@ from geo_easifish.common.warnings import RunWarning
 from geo_easifish.engine import findings
 from geo_easifish.plots.figure import Figure
 from geo_easifish.report import curves, headlines, levels
-from geo_easifish.report.firmness import rank_spans
+from geo_easifish.report.firmness import crossing_choices, rank_spans
 from geo_easifish.report.html import PageTable
 from geo_easifish.report.known_facts import gains_table, given_facts
-from geo_easifish.report.parameters import SpeciesParameters, species_parameters
+from geo_easifish.report.parameters import (
+    DrawnOverlap,
+    SpeciesParameters,
+    overlaps_in_draws,
+    species_parameters,
+)
 from geo_easifish.report.pictures import kind_of
 from geo_easifish.report.range_evidence import RangeEvidence, evidence, evidence_text, limits_text
+from geo_easifish.report.range_sources import range_fact, range_files
 from geo_easifish.report.ranking import Ranking, anchor, ranked, scenario_ranking
 from geo_easifish.report.remarks import Remark, remarks
 from geo_easifish.report.warning_kinds import WarningKind
-from geo_easifish.report.wording import percent
+from geo_easifish.report.wording import percent, series
 from geo_easifish.results import Results
 from geo_easifish.study.scenarios import STATUS_QUO
 
@@ -46,6 +51,9 @@ class FisheryRow:
     name: str
     pen: curves.Pen
     overlap: str
+    """On the map at the best ψ, or as the study gives it."""
+    drawn_overlap: str
+    """Over the draws, where it varies."""
     impact: str
     deaths: str
     """Its share of the deaths, where the study gives them."""
@@ -80,6 +88,8 @@ class SpeciesPage:
     facts: list[Fact]
     evidence: list[Fact]
     """For each range: its test or the lack of one, and the limits on AUC and TSS."""
+    range_files: list[str]
+    """The files that its ranges were made from and tested on."""
     fisheries: list[FisheryRow]
     maps: list[Figure]
     charts: list[curves.Chart]
@@ -96,22 +106,8 @@ def _own(results: Results, table: str, label: str) -> pd.DataFrame:
     return rows[rows["species"] == label]
 
 
-def _range_fact(results: Results, label: str) -> str:
-    row = _own(results, "ranges", label).iloc[0].dropna()
-    text = "From a given map, so no records are used."
-    if "presences" in row:
-        text = f"Fitted to {number(row['presences'])} cells with records."
-        if len(scores := _own(results, "sdm_scores", label)):
-            text += f" On records left out, its AUC is {scores['auc'].iloc[-1]:.2f} (chance is 0.5)."
-    if row["psi_rule"] != "not needed":
-        text += f" It ends where probability falls below ψ = {number(row['psi'])}."
-        if row["psi_low"] < row["psi_high"]:
-            text += f" The draws use {number(row['psi_low'])} to {number(row['psi_high'])}."
-    return text
-
-
 def _evidence_fact(results: Results, one: RangeEvidence) -> Fact:
-    name = "Test" if one.label == one.species else f"Test of {one.label}"
+    name = "Evidence for the range" if one.label == one.species else f"Evidence for {one.label}"
     return Fact(name, f"{evidence_text(one)} {limits_text(results, one.label)}".strip())
 
 
@@ -134,28 +130,28 @@ def _facts(results: Results, base: pd.Series, ranges: Sequence[RangeEvidence]) -
         category = base[levels.level_column(results, "status")]
         yield Fact("Category", f"At the known level, EASI-Fish calls it “{category}”.")
     else:
+        choices = crossing_choices(results).get(code)
+        doubt = f" Its ratio crosses 1 with another choice of {series(choices, 'or')}." if choices else ""
         yield Fact(
             "Category",
             f"Under the assumed fishing, EASI-Fish calls it “{base['status']}”, and "
             f"{percent(base['p_most_vulnerable'])} of draws are “most vulnerable”. "
-            "That is not its stock's status.",
+            f"That is not its stock's status.{doubt}",
         )
     if "swept_multiplier_flip" in base and (flip := number(base["swept_multiplier_flip"])):
         yield Fact("Swept area", f"The category flips if every swept area is multiplied by {flip}.")
     for one in ranges:
-        yield Fact("Range" if one.label == code else one.label, _range_fact(results, one.label))
+        yield Fact("Range" if one.label == code else one.label, range_fact(results, one.label))
     if len(drivers := _own(results, "drivers", code)) and len(
         shares := headlines.uncertainty_shares(drivers)
     ):
         yield Fact("Uncertainty", f"It comes most from {headlines.with_shares(shares)}.")
 
 
-def _overlap(row: Mapping[Hashable, float]) -> str:
-    """The overlap as text, with its 95% interval if that is at least one percentage point wide."""
-    low = row.get("overlap_lo", math.nan)
-    high = row.get("overlap_hi", math.nan)
-    interval = f" ({100 * low:.0f}–{high:.0%})" if high - low >= 0.01 else ""
-    return percent(row["overlap"]) + interval
+def _drawn_overlap(overlap: DrawnOverlap) -> str:
+    """The mean, with its 95% interval if that is at least one percentage point wide."""
+    is_wide = overlap.high - overlap.low >= 0.01
+    return percent(overlap.mean) + (f" ({100 * overlap.low:.0f}–{overlap.high:.0%})" if is_wide else "")
 
 
 def _fisheries(results: Results, code: str) -> list[FisheryRow]:
@@ -163,10 +159,11 @@ def _fisheries(results: Results, code: str) -> list[FisheryRow]:
     rows = rows[rows["scenario"] == STATUS_QUO]
     overlaps = _own(results, "overlap", code)
     best = {
-        row["fishery"]: _overlap(row) + (", given" if row["at"] == "given" else "")
+        row["fishery"]: percent(row["overlap"]) + (", given" if row["at"] == "given" else "")
         for row in overlaps.to_dict("records")
         if row["at"] in ("best", "given")
     }
+    drawn = {name: _drawn_overlap(one) for name, one in overlaps_in_draws(results, code).items()}
     is_known = code in levels.known_levels(results.vulnerability)
     has_deaths = code in levels.known_deaths(results)
     return [
@@ -174,6 +171,7 @@ def _fisheries(results: Results, code: str) -> list[FisheryRow]:
             name=row["fishery"],
             pen=curves.pen(results, row["fishery"]),
             overlap=best.get(row["fishery"], ""),
+            drawn_overlap=drawn.get(row["fishery"], ""),
             impact=percent(row["impact_share"]) if row["f"] else "0%",
             deaths=percent(row["deaths_share"]) if has_deaths else "",
             cost=levels.spr_text(row["spr_lost"]) if is_known else "",
@@ -237,12 +235,6 @@ def _own_remarks(code: str, found: Sequence[Remark]) -> Iterator[str]:
         yield from (f"{item}." for item in remark.items if item.startswith(starts))
 
 
-def _range_remarks(ranges: Sequence[RangeEvidence]) -> Iterator[str]:
-    """A range that misses its test's catch needs no remark here, since it has a warning."""
-    if any(one.is_unsupported for one in ranges):
-        yield "Its range model is no better than chance, so its overlaps and rank are unsupported."
-
-
 def _figure_names(results: Results, code: str, labels: Sequence[str]) -> set[str]:
     names = {f"{kind}_{file_names(results.study.species)[code]}" for kind in _OF_A_SPECIES}
     by_kind = dict.fromkeys(_OF_A_RANGE, file_names(results.ranges))
@@ -282,11 +274,12 @@ def species_pages(
             gains=gains_table(results, rows) if code in known else None,
             facts=list(_facts(results, base, ranges)),
             evidence=[_evidence_fact(results, one) for one in ranges],
+            range_files=[text for label in labels for text in range_files(results, label)],
             fisheries=fisheries,
             maps=[figure for figure in own if kind_of(figure) in _MAPS],
             charts=charts,
             scenarios=scenario_ranking(rows),
-            remarks=[*_range_remarks(ranges), *_own_remarks(code, found)],
+            remarks=list(_own_remarks(code, found)),
             warnings=list(
                 _warnings(code, {code, *labels, *own_files}, kinds, _of_other_readings(results, code))
             ),

@@ -13,6 +13,7 @@ from geo_easifish.report import headlines, levels
 from geo_easifish.report.firmness import rank_spans
 from geo_easifish.report.range_evidence import evidence_table, range_remarks, species_notes
 from geo_easifish.report.remarks import Remark, remarks
+from geo_easifish.report.scope import scope
 from geo_easifish.report.wording import MIXED_CATEGORIES, names_mixed_category, percent
 from geo_easifish.results import Results
 from geo_easifish.study.scenarios import STATUS_QUO
@@ -121,7 +122,7 @@ def terminal_summary(results: Results, stage: str) -> tuple[list[str], pd.DataFr
     table = short_table(results, stage)
     if stage != "run":
         return [], table, list(range_remarks(results))
-    lead = [" ".join(levels.level_notice(results.vulnerability))]
+    lead = [*filter(None, [scope(results)]), " ".join(levels.level_notice(results.vulnerability))]
     for headline in headlines.headlines(results):
         lead.append("\n  - ".join([f"{headline.title}:", *map(str, headline.statements)]))
     key = (

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
+from pathlib import PurePath
 
 from markupsafe import Markup, escape
 
+from geo_easifish.errors import listing
 from geo_easifish.study.base import Model
 
 _SYMBOLS = {
@@ -77,7 +79,7 @@ PARAMETERS = {
     "l_max": "greatest length",
     "k": "growth coefficient, per year",
     "l0": "length at birth",
-    "length_weight": "weight at length, [a, b]",
+    "length_weight": "weight a·L^b, in any unit",
     "l50": "length at 50% maturity",
     "maturity_slope": "slope of maturity",
     "m": "natural mortality, per year",
@@ -161,6 +163,11 @@ def prose(text: str) -> Markup:
 def given_keys(section: Model, leave_out: Collection[str] = ()) -> dict[str, object]:
     """The keys that the study gave in one of its sections."""
     return section.model_dump(mode="json", exclude_unset=True, exclude_none=True, exclude=set(leave_out))
+
+
+def file_words(path: str | Sequence[str]) -> str:
+    """A file, or the files of a monthly raster, without their folders."""
+    return listing((PurePath(one).name for one in ([path] if isinstance(path, str) else path)), 3)
 
 
 def names_mixed_category(text: str) -> bool:

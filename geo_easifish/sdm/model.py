@@ -51,7 +51,8 @@ def _skill_warnings(evaluation: Evaluation) -> Iterator[RunWarning]:
             "no better than chance",
             "the ensemble is no better than chance: with records so clustered, luck could give its AUC of "
             "{auc:.2f} out of fold. Its range and rank are unsupported; "
-            "give better records or predictors, or a `raster` or `polygon`",
+            "test it on catches with `range.test`, or give better records or predictors, or a `raster` or "
+            "`polygon`",
             auc=evaluation.scores["auc"].iloc[-1],
         )
 

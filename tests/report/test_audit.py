@@ -87,7 +87,7 @@ def test_an_included_scenario_is_written_out():
 
 def test_each_fishery_has_its_total_sources_and_years(mapped):
     text = section(mapped, "footprints")
-    assert "hooks 4,000 hooks 50 50 fill" in text
+    assert "hooks 4,000 hooks undated 50 50 all fished" in text
     assert "hooks hooks.csv undated" in text
     assert "nets nets.csv 2019" in text
     assert '<section id="footprints">' in body(mapped)  # and so not folded
@@ -127,6 +127,75 @@ def test_the_parameter_tables_rebuild_the_ratio(mapped):
     keys = settings | {"fisheries": {"hooks": {}, "nets": {}}, "species": {"FAL": shark}}
     rebuilt = ef.run(ef.Study.model_validate(keys), cache=False, workers=1)
     assert rebuilt.vulnerability["f_ratio"][0] == pytest.approx(mapped.vulnerability["f_ratio"][0], rel=1e-6)
+
+
+@pytest.mark.parametrize("mortality", ["published", "direct"])
+def test_overlaps_that_vary_are_rebuilt_to_the_printed_ratio(tmp_path, mortality):
+    shark = SHARK | {"m": {"uniform": [0.14, 0.21]}, "range": {"raster": "range.tif", "psi": [0.15, 0.95]}}
+    fisheries = {"nets": {"effort": {"type": "cells", "path": "east.csv", "size": 1}}}
+    rows = "".join(f"-110.5,{lat + 0.5}\n" for lat in range(8))
+    (tmp_path / "east.csv").write_text(f"lon,lat\n{rows}")
+    path = small_study(tmp_path, species={"FAL": shark}, fisheries=fisheries, mortality=mortality)
+    results = ef.run(path, cache=False, workers=1)
+    printed = species_parameters(results, "FAL")
+    (overlap,) = printed.tables[1].rows.query("Key == 'overlap'")["Value"]
+    by_hand = (
+        sum(0.8 / columns for columns in range(1, 10) for _ in range(1 if columns in (1, 9) else 2)) / 16
+    )
+    assert float(overlap) == pytest.approx(by_hand, rel=0.15)  # 200 draws of ψ
+
+    given = {key: value for key, value in shark.items() if key != "range"}
+    given["fisheries"] = {"nets": {"overlap": float(overlap)}}
+    keys = {"mortality": mortality, "draws": 200, "fisheries": {"nets": {}}, "species": {"FAL": given}}
+    ratio = ef.run(ef.Study.model_validate(keys), cache=False, workers=1).vulnerability["f_ratio"][0]
+    assert results.tables["rebuilt"]["f_ratio"][0] == pytest.approx(ratio, rel=1e-9)
+    assert f"gives a status quo ratio of {ratio:#.3g}" in printed.rebuilding
+    assert ratio < 0.99 * results.vulnerability["f_ratio"][0]  # since the ratio is convex in overlap
+    assert "Mean of the draws" in section(results, "species-FAL")
+
+
+def test_a_study_whose_overlaps_are_fixed_needs_no_such_ratio(mapped):
+    assert "rebuilt" not in mapped.tables
+    assert "To audit" not in body(mapped)
+    assert "the intervals hold no doubt about the range's edge" in section(mapped, "species-FAL")
+    assert "The range is read from range.tif." in section(mapped, "species-FAL")
+
+
+def test_the_summary_gives_the_fisheries_gears_and_the_appendix_their_shares(tmp_path):
+    rows = ["2019,1,PER,DEL,5.5,-115.5,30", "2019,1,MEX,OBJ,5.5,-114.5,10", "2019,2,,DEL,6.5,-115.5,60"]
+    off_the_grid = "2019,1,ECU,NOA,-20.5,-90.5,900"
+    header = "Year,Month,Flag,SetType,LatC1,LonC1,NumSets"
+    (tmp_path / "sets.csv").write_text("\n".join([header, *rows, off_the_grid]))
+    path = small_study(tmp_path, fisheries={"PS": {"effort": {"type": "iattc", "path": "sets.csv"}}})
+    results = ef.run(path, cache=False, workers=1)
+    scope = "that of “PS” (100 sets in 2019, pooling the gears DEL and OBJ). No other fleet is counted."
+    assert scope in section(results, "answer")
+    assert scope in summary.terminal_summary(results, "run")[0][0]
+    text = section(results, "footprints")
+    assert "Effort by gear: DEL 90%, OBJ 10%. Effort by flag: unstated 60%, PER 30%, MEX 10%." in text
+    assert "Used: 3 of 4 rows (1 outside the grid)." in text
+
+
+@pytest.mark.parametrize(
+    ("entries", "told"),
+    [
+        ({"LL": {"overlap": 0.2}}, "left at its highest for X."),
+        ({"LL": {"overlap": 0.2}, "PS": {"overlap": 0.2, "avm": 0.5}}, "highest for X in some fisheries."),
+        ({"LL": {"overlap": 0}, "PS": {"overlap": 0.2, "pcm": 0.5}}, None),
+    ],
+)
+def test_susceptibility_that_is_left_at_1_is_told_where_it_kills(entries, told):
+    text = section(assess(entries), "answer")
+    assert told in text if told else "left at its highest" not in text
+
+
+@pytest.mark.parametrize(("overlap", "crosses"), [(0.001, False), (0.2, True)])
+def test_a_category_that_another_choice_changes_is_told(overlap, crosses):
+    """F is about the overlap, and F_ref about 0.04, so a tenth of the catchability takes 0.2 across it."""
+    results = assess({"LL": {"overlap": overlap}}, mortality="direct")
+    assert ("another choice changes it for X" in section(results, "answer")) == crosses
+    told = re.search("crosses 1 with another choice of [^.]*the catchability", section(results, "species-X"))
+    assert bool(told) == crosses
 
 
 @pytest.mark.parametrize(("ocean", "is_borrowed"), [("North Atlantic", True), ("eastern Pacific", False)])

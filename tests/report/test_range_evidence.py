@@ -51,7 +51,7 @@ def test_a_given_range_is_untested_everywhere(untested):
 def test_a_fitted_range_with_no_test_is_not_praised():
     fitted = range_evidence.RangeEvidence("FAL", "FAL", is_given=False, is_like_chance=False, test=None)
     assert range_evidence.evidence_text(fitted).endswith(
-        "separates records from background, and is untested."
+        "separates records from background, and is untested on catches."
     )
 
 
@@ -79,10 +79,10 @@ def test_an_unsupported_range_that_holds_the_catch_shows_both_facts(untested):
         assert "unsupported" in text
 
 
-@pytest.mark.parametrize(("is_met", "start"), [(True, "A member"), (False, "No member")])
+@pytest.mark.parametrize(("is_met", "start"), [(True, "At least one"), (False, "None")])
 def test_the_limits_are_a_line_on_the_species_page(untested, is_met, start):
     _, species, _ = texts(with_test(untested, 0.9, meets_auc_tss=is_met))
-    assert f"{start} passes both of the papers' limits, AUC 0.8 and TSS 0.7." in species
+    assert f"{start} of its models passes both of the EASI-Fish papers' limits, AUC 0.8 and" in species
 
 
 def test_the_sdm_table_and_the_explorer_give_both_shares(untested):

@@ -1,0 +1,79 @@
+"""What a study covers and what it leaves at a default, from the run itself and not from its description."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from geo_easifish.bundled import COMMISSIONS
+from geo_easifish.common.formats import number
+from geo_easifish.report.fishery_sources import effort_by, fishery_accounts, year_spans, years_of
+from geo_easifish.report.scenario_words import shapes_words
+from geo_easifish.report.wording import Statement, series, some_species
+from geo_easifish.results import Results
+from geo_easifish.study.files import ShapeFile
+from geo_easifish.study.scenarios import STATUS_QUO
+
+#: With more fisheries than this, the summary leaves their effort and gears to the appendix.
+_MOST_DESCRIBED = 3
+_MOST_GEARS = 6
+#: The factors of susceptibility that only knowledge of the animal and the gear can give.
+_SUSCEPTIBILITY = {"selectivity", "encounterability", "avm", "prm"}
+
+
+def region_words(region: ShapeFile) -> str:
+    """A commission's area by its name, and any other region by its file."""
+    for name, commission in COMMISSIONS.items():
+        if region.path.lower() in (name, commission.path):
+            return f"{name.upper()}'s area"
+    return f"the area in {shapes_words(region)}"
+
+
+def _fishery_words(results: Results, name: str) -> str:
+    """A fishery with its total effort, its years, and the gears that it pools."""
+    accounts = fishery_accounts(results, name)
+    totals = results.tables["effort"].set_index("fishery").to_dict("index")
+    if name not in totals:
+        return f"“{name}” (its overlaps are given)"
+    details = f"{number(totals[name]['effort'])} {totals[name]['units'] or 'units of effort'}"
+    if years := years_of(accounts):
+        details += f" in {year_spans(years)}"
+    gears = effort_by("gear", accounts).index
+    if len(gears) > 1:
+        pooled = f"the gears {series(gears)}" if len(gears) <= _MOST_GEARS else f"{len(gears)} gears"
+        details += f", pooling {pooled}"
+    return f"“{name}” ({details})"
+
+
+def scope(results: Results) -> str:
+    """The region and the fisheries. It is empty for a study that reads no effort."""
+    if "effort" not in results.tables:
+        return ""
+    study = results.study
+    where = f" in {region_words(study.grid.region)}" if study.grid.region else ""
+    if len(study.fisheries) <= _MOST_DESCRIBED:
+        fisheries = series(_fishery_words(results, name) for name in study.fisheries)
+    else:
+        years = years_of([one for name in study.fisheries for one in fishery_accounts(results, name)])
+        fisheries = f"{len(study.fisheries)} fisheries"
+        fisheries += f", whose dated effort is from {year_spans(years)}" if years else ""
+    return f"The fishing assessed{where} is that of {fisheries}. No other fleet is counted."
+
+
+def unset_susceptibility(results: Results) -> Iterator[Statement]:
+    """The species that a fishery kills with no selectivity, encounterability or mortality given."""
+    mortality = results.mortality
+    fished = mortality[(mortality["scenario"] == STATUS_QUO) & (mortality["f"] > 0)]
+    defaults = results.tables["defaults"].merge(fished[["species", "fishery"]])
+    is_unset = [set(factors.split(", ")) >= _SUSCEPTIBILITY for factors in defaults["taken_as_1"]]
+    unset = defaults.loc[is_unset]
+    if unset.empty:
+        return
+    study = results.study
+    codes = unset["species"].unique()
+    is_everywhere = len(unset) == fished["species"].isin(codes).sum()
+    where = "" if is_everywhere else " in some fisheries"
+    yield Statement(
+        f"Susceptibility is left at its highest for {some_species(codes, len(study.species))}{where}.",
+        "The study gives no selectivity, encounterability or mortality on capture, so animals of every "
+        "length are taken to meet the gear, be caught and die.",
+    )
