@@ -1,26 +1,20 @@
-"""Recognise a file of effort, and draft the keys that read it."""
+"""Draft the keys that read a file of effort."""
 
 from __future__ import annotations
 
 from collections import Counter
-from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from pydantic import TypeAdapter
 
 from geo_easifish.common.accounts import Account
 from geo_easifish.common.arrays import Ints
 from geo_easifish.common.rows import Rows
 from geo_easifish.common.text import words
-from geo_easifish.errors import InputError, listing
+from geo_easifish.errors import listing
 from geo_easifish.readers.rasters.windows import is_raster
-from geo_easifish.readers.shapes.layers import is_layer
-from geo_easifish.readers.sources import agencies
 from geo_easifish.readers.sources.date_columns import find_date_roles
-from geo_easifish.readers.sources.downloads import agency_tables
-from geo_easifish.readers.sources.effort import effort_layouts, read_effort
+from geo_easifish.readers.sources.effort import read_effort
 from geo_easifish.readers.sources.filters import GEAR, candidates
 from geo_easifish.readers.sources.gaps import NAMED_AREA
 from geo_easifish.readers.sources.layouts import LAYOUTS
@@ -30,9 +24,9 @@ from geo_easifish.readers.values.bulk import nearly_all
 from geo_easifish.readers.values.numbers import is_blank, parse_number
 from geo_easifish.spatial.grid import Grid, corner_lattice_size, lattice_size
 from geo_easifish.starter.draft import DraftSource, NextStep, Priority, flow
+from geo_easifish.starter.effort_types import layout_keys, source_spec
 from geo_easifish.starter.roles import role_keys
-from geo_easifish.study.files import ShapeFile
-from geo_easifish.study.fisheries import EffortTable, Source
+from geo_easifish.study.fisheries import EffortTable
 
 #: A header plainly names effort if it has one of these words, and otherwise only `_COUNTING_WORDS`.
 _EFFORT_WORDS = {
@@ -53,49 +47,6 @@ _COUNTING_WORDS = {
     "fished",
     "set",
 }
-#: The usual names of a column of grid codes, by the study's key for it.
-_CODE_COLUMNS = {
-    "cwp": ("cwp", "cwp_code", "cwp_grid", "geographic_identifier"),
-    "csquare": ("csquare", "csquare_code"),
-    "ices": ("ices", "ices_rectangle"),
-}
-#: Columns that mark the layouts which the readers take only when `type` names them.
-_OTHER_MARKS = {"gfw": ("Apparent Fishing Hours", "cell_ll_lon"), "iccat": ("TotalEstimatedEffort",)}
-
-
-def _spec(keys: dict[str, Any]) -> Any:
-    return TypeAdapter(Source).validate_python(keys)
-
-
-def _agency(path: Path) -> str | None:
-    """The key of the agency whose layout the file has."""
-    if is_layer(path, ShapeFile(path=str(path))):
-        return None
-    with suppress(InputError):  # a file that cannot be opened is reported when it is read as a logbook
-        spec = _spec({"type": "gfw", "path": str(path)})
-        table = agency_tables(path, spec, agencies.HINTS)[0]
-        for key, layout in LAYOUTS.items():
-            if agencies.is_recognised(table, layout):
-                return key
-        return next((key for key, names in _OTHER_MARKS.items() if table.find_all(names)), None)
-    return None
-
-
-def _layout_keys(path: Path) -> tuple[dict[str, Any], Table]:
-    """The first type of source as which the file can be opened, and its table."""
-    agency = _agency(path)
-    trials: list[dict[str, Any]] = [{"type": agency}]
-    if agency is None:
-        trials = [{"type": "points"}, {"type": "lines"}, {"type": "polygons"}]
-        trials += [{"type": "cells", key: name} for key, names in _CODE_COLUMNS.items() for name in names]
-    errors = []
-    for trial in trials:
-        keys = {"type": trial["type"], "path": str(path)} | trial
-        try:
-            return keys, effort_layouts(path, _spec(keys), Account(path.name))[0][0]
-        except InputError as error:
-            errors.append(error)
-    raise errors[0]
 
 
 def _effort_columns(table: Table) -> list[str]:
@@ -207,19 +158,19 @@ def draft_effort(path: Path, grid: Grid, years: tuple[int, int] | None) -> Draft
     """Read a file of effort as a run would, and write out every choice that was made in reading it."""
     if is_raster(path):
         return DraftSource({"type": "raster", "path": str(path)}, "A raster of effort per pixel.")
-    keys, table = _layout_keys(path)
+    keys, table = layout_keys(path)
     layout = LAYOUTS.get(keys["type"])
     source = DraftSource(keys, f"{layout.title}'s layout." if layout else "No agency's layout.")
     if layout is None:
         _choose_value(source, table)
-    dates = find_date_roles(table, _spec(keys))
+    dates = find_date_roles(table, source_spec(keys))
     if years and not (dates.date or dates.year):
         keys["date"] = False
         years = None
         text = "No date was found, so every row is used; set `date` to its column of dates, if it has one."
         source.steps.append(NextStep(Priority.DOUBTFUL_INPUT, text))
 
-    spec: EffortTable = _spec(keys | {"years": years})
+    spec: EffortTable = source_spec(keys | {"years": years})
     account = Account(path.name)
     batches = list(read_effort(path, spec, grid, account))
     account.require_rows("give a file with effort in the years to assess")
