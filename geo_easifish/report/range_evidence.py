@@ -184,6 +184,11 @@ def range_doubts(results: Results) -> list[Statement]:
         doubts.append(f"The range holds under half of its test's catch for {missing}.")
     if unsupported := series(one.label for one in found if one.is_unsupported):
         doubts.append(f"The range is unsupported (no better than chance) for {unsupported}.")
+    envelopes = [one.label for one in found if one.is_envelope and one.is_like_chance and one.test is None]
+    if envelopes:
+        details.append(
+            f"For {series(envelopes)} it is an untested, broad envelope, which only catches can test."
+        )
     if disputed := series(one.label for one in found if one.is_disputed):
         details.append(
             f"For {disputed} the range is no better than chance on its records, "
@@ -191,15 +196,11 @@ def range_doubts(results: Results) -> list[Statement]:
         )
     if refitted := series(one.label for one in found if one.test and one.test.is_fitted):
         details.append(f"The test is not independent for {refitted}.")
-    if envelopes := series(
-        one.label for one in found if one.is_envelope and one.is_unsupported and not one.test
-    ):
-        details.append(f"For {envelopes} it is a broad envelope, which only catches can test.")
-    if untested := [one.label for one in found if one.test is None]:
-        if len(untested) <= _MOST_NAMED:
-            details.append(f"The range is untested for {series(untested)}.")
-        else:
-            details.append(f"{len(untested)} of the {len(found)} ranges are untested.")
+    untested = [one.label for one in found if one.test is None]
+    if len(untested) > _MOST_NAMED:
+        details.append(f"{len(untested)} of the {len(found)} ranges are untested.")
+    elif others := series(label for label in untested if label not in envelopes):
+        details.append(f"The range is untested for {others}.")
     if not doubts and details:
         doubts.append(details.pop(0))
     return [Statement(" ".join(doubts), " ".join(details))] if doubts else []

@@ -15,6 +15,7 @@ from geo_easifish.bundled import COMMISSIONS
 from geo_easifish.errors import bad_input, listing
 from geo_easifish.readers.sources.polygons import read_polygons
 from geo_easifish.study.files import ShapeFile
+from geo_easifish.study.origin import is_pattern
 
 RESOLUTION = 0.5
 
@@ -40,15 +41,17 @@ def _full_path(text: str) -> Path:
     return path.parent.resolve() / path.name
 
 
-def named_files(flag: str, assignments: Sequence[str], example: str) -> dict[str, list[Path]]:
-    """The files of each name, from a flag that repeats as NAME=FILE."""
+def named_files(
+    flag: str, assignments: Sequence[str], example: str, *, takes_patterns: bool = False
+) -> dict[str, list[Path]]:
+    """The files of each name, from a flag that repeats as NAME=FILE. A pattern is kept as it is."""
     files: dict[str, list[Path]] = {}
     for text in assignments:
         name, _, file = text.partition("=")
         if not (name.strip() and file):
             raise bad_input(f"'{text}' is not NAME=FILE", f"write it as {flag} {example}", flag)
         path = _full_path(file)
-        if not path.exists():
+        if not (path.exists() or (takes_patterns and is_pattern(file))):
             remedy = f"correct the path; for several files, repeat {flag} with the same name"
             raise bad_input(f"there is no file '{file}'", remedy, flag)
         if path in files.setdefault(name.strip(), []):

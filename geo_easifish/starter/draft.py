@@ -43,6 +43,8 @@ class DraftSource:
     keys: dict[str, Any]
     description: str
     steps: list[NextStep] = field(default_factory=list)
+    has_catches: bool = False
+    """Whether it is one file in a commission's layout, which may hold catches beside its effort."""
 
     def lines(self, indent: int) -> list[str]:
         """The source as an item of a YAML list, under its comment."""

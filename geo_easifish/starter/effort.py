@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from geo_easifish.common.accounts import Account
 from geo_easifish.common.arrays import Ints
 from geo_easifish.common.rows import Rows
 from geo_easifish.common.text import words
-from geo_easifish.errors import listing
+from geo_easifish.errors import InputError, listing
 from geo_easifish.readers.rasters.windows import is_raster
 from geo_easifish.readers.sources.date_columns import find_date_roles
 from geo_easifish.readers.sources.effort import read_effort
@@ -24,9 +25,10 @@ from geo_easifish.readers.values.bulk import nearly_all
 from geo_easifish.readers.values.numbers import is_blank, parse_number
 from geo_easifish.spatial.grid import Grid, corner_lattice_size, lattice_size
 from geo_easifish.starter.draft import DraftSource, NextStep, Priority, flow
-from geo_easifish.starter.effort_types import layout_keys, source_spec
+from geo_easifish.starter.effort_types import layout_keys, names_ports, ping_keys, source_spec
 from geo_easifish.starter.roles import role_keys
 from geo_easifish.study.fisheries import EffortTable
+from geo_easifish.study.origin import Origin
 
 #: A header plainly names effort if it has one of these words, and otherwise only `_COUNTING_WORDS`.
 _EFFORT_WORDS = {
@@ -62,15 +64,44 @@ def _effort_columns(table: Table) -> list[str]:
     return found
 
 
-def _choose_value(source: DraftSource, table: Table) -> None:
-    """Name a logbook's column of effort, if it has exactly one."""
-    columns = _effort_columns(table)
+def _choose_value(source: DraftSource, columns: list[str], *, is_dated: bool) -> None:
+    """Name a logbook's column of effort, if it has exactly one of them."""
     if len(columns) == 1:
         source.keys["value"] = columns[0]
         return
     choice = f"one of {listing(columns)}" if columns else "its column of effort, if it has one"
     text = f"Rows are counted, each as one unit of effort; set `value` to {choice}."
+    if source.keys["type"] == "points" and not (columns or is_dated):
+        text += " If they are ports, set `type: ports`."
     source.steps.append(NextStep(Priority.DOUBTFUL_INPUT, text))
+
+
+def _pings(keys: dict[str, Any]) -> DraftSource:
+    text = (
+        "Every ping counts as fishing, even in port; add `speed: [LOWEST, HIGHEST]` with the speeds of "
+        "fishing in knots, and check `max_gap_hours`."
+    )
+    return DraftSource(keys, "Pings, whose effort is in hours.", [NextStep(Priority.DOUBTFUL_INPUT, text)])
+
+
+def _ports(keys: dict[str, Any]) -> DraftSource:
+    text = "Each port's cell and the eight around it count as fished; set `radius_km` to the boats' reach."
+    return DraftSource(keys | {"type": "ports"}, "Ports.", [NextStep(Priority.DOUBTFUL_INPUT, text)])
+
+
+def _first_draft(path: Path, keys: dict[str, Any], table: Table, *, is_dated: bool) -> DraftSource:
+    """A source of the type that the file's columns show."""
+    if layout := LAYOUTS.get(keys["type"]):
+        return DraftSource(keys, f"{layout.title}'s layout.", has_catches=bool(layout.catch_names))
+    columns = _effort_columns(table)
+    if keys["type"] == "points" and not columns:
+        if as_pings := ping_keys(path, table):
+            return _pings(as_pings)
+        if not is_dated and names_ports(path, table):
+            return _ports(keys)
+    source = DraftSource(keys, "No agency's layout.")
+    _choose_value(source, columns, is_dated=is_dated)
+    return source
 
 
 def _choose_cells(source: DraftSource, batches: list[Rows]) -> None:
@@ -128,9 +159,10 @@ def _tell_of_gears(source: DraftSource, table: Table, lines: Ints) -> None:
     for column in candidates(table, GEAR)[:1]:
         gears = [gear for gear, _ in _counts(table, column, lines).most_common() if not is_blank(gear)]
         if len(gears) > 1:
+            source.keys.setdefault("columns", {})["gear"] = column
             text = (
                 f"It pools the gears {listing(gears)} of '{column}', the commonest first. "
-                f"To keep only some, add `gears: {flow(gears)}` to this source and delete the others."
+                f"To keep only some, list them in this source, as in `gears: {flow(gears[:1])}`."
             )
             source.steps.append(NextStep(Priority.DOUBTFUL_INPUT, text))
 
@@ -154,17 +186,18 @@ def _tell_of_years(source: DraftSource, held: list[int], asked: tuple[int, int] 
         source.steps.append(NextStep(Priority.DOUBTFUL_INPUT, text))
 
 
-def draft_effort(path: Path, grid: Grid, years: tuple[int, int] | None) -> DraftSource:
-    """Read a file of effort as a run would, and write out every choice that was made in reading it."""
+def _draft_file(path: Path, grid: Grid, years: tuple[int, int] | None) -> tuple[DraftSource, Account]:
     if is_raster(path):
-        return DraftSource({"type": "raster", "path": str(path)}, "A raster of effort per pixel.")
+        source = DraftSource({"type": "raster", "path": str(path)}, "A raster of effort per pixel.")
+        return source, Account(path.name)
     keys, table = layout_keys(path)
-    layout = LAYOUTS.get(keys["type"])
-    source = DraftSource(keys, f"{layout.title}'s layout." if layout else "No agency's layout.")
-    if layout is None:
-        _choose_value(source, table)
     dates = find_date_roles(table, source_spec(keys))
-    if years and not (dates.date or dates.year):
+    is_dated = bool(dates.date or dates.year)
+    source = _first_draft(path, keys, table, is_dated=is_dated)
+    keys = source.keys
+    if keys["type"] == "ports":
+        years = None
+    elif years and not is_dated and keys["type"] != "pings":
         keys["date"] = False
         years = None
         text = "No date was found, so every row is used; set `date` to its column of dates, if it has one."
@@ -174,7 +207,11 @@ def draft_effort(path: Path, grid: Grid, years: tuple[int, int] | None) -> Draft
     account = Account(path.name)
     batches = list(read_effort(path, spec, grid, account))
     account.require_rows("give a file with effort in the years to assess")
-    keys |= role_keys(spec, account)
+    roles = role_keys(spec, account)
+    if keys["type"] == "pings":  # their other roles are columns that the reader adds
+        keys |= {key: roles[key] for key in ("lon", "lat") if key in roles}
+        return source, account
+    keys |= roles
     _choose_cells(source, batches)
     lines = np.concatenate([rows.line[grid.cell(rows.lon, rows.lat) >= 0] for rows in batches])
     units = account.facts["units"]
@@ -184,5 +221,29 @@ def draft_effort(path: Path, grid: Grid, years: tuple[int, int] | None) -> Draft
         source.description += f" Effort is in {units[0]}."
     _tell_of_named_areas(source, account)
     _tell_of_gears(source, table, lines)
-    _tell_of_years(source, account.facts["years"], years)
+    return source, account
+
+
+def _draft_pattern(pattern: Path, grid: Grid, years: tuple[int, int] | None) -> DraftSource:
+    """A source of several files, with the keys of the first that has effort in the years."""
+    files = Origin().matching(str(pattern))
+    errors = []
+    for path in files:
+        try:
+            source, _ = _draft_file(path, grid, years)
+        except InputError as error:
+            errors.append(error)
+            continue
+        told = f"A pattern of {len(files)} files, whose keys and figures here are those of {path.name}."
+        keys = source.keys | {"path": str(pattern)}
+        return DraftSource(keys, f"{told} {source.description}", source.steps)
+    raise errors[0]
+
+
+def draft_effort(path: Path, grid: Grid, years: tuple[int, int] | None) -> DraftSource:
+    """Read a file of effort as a run would, and write out every choice that was made in reading it."""
+    if not path.exists():
+        return _draft_pattern(path, grid, years)
+    source, account = _draft_file(path, grid, years)
+    _tell_of_years(source, account.facts.get("years", []), years)
     return source

@@ -17,6 +17,7 @@ from geo_easifish.starter.arguments import grid_keys, named_files, parse_years
 from geo_easifish.starter.draft import DraftSource, flow
 from geo_easifish.starter.effort import draft_effort
 from geo_easifish.starter.life_history import MEANINGS, published_row, why_blank
+from geo_easifish.starter.range_tests import draft_test
 from geo_easifish.starter.records import draft_records
 from geo_easifish.starter.study_text import DraftStudy, next_steps, study_text
 from geo_easifish.study.document import parse
@@ -41,15 +42,15 @@ class WrittenStudy:
 
 
 def _draft(
-    name: str, region: str | None, years: str | None, effort: Sequence[str], records: Sequence[str]
+    region: str | None, years: str | None, effort: Sequence[str], records: Sequence[str]
 ) -> DraftStudy:
     """Read the flags and every file, and raise all of the files' problems together."""
     span = parse_years(years)
-    effort_files = named_files("--effort", effort, "LL=longline.csv")
+    effort_files = named_files("--effort", effort, "LL=longline.csv", takes_patterns=True)
     record_files = named_files("--records", records, "OCS=sightings.csv")
     keys = grid_keys(region)
     grid = GridSettings.model_validate(keys).lattice()
-    draft = DraftStudy(name, keys, span, {}, {})
+    draft = DraftStudy(keys, span)
     problems: list[Problem] = []
     for fishery, paths in effort_files.items():
         with gathering(problems):
@@ -62,6 +63,10 @@ def _draft(
             ]
     if problems:
         raise InputError(*(_without_study(problem) for problem in problems))
+    sources = [source for sources in draft.effort.values() for source in sources]
+    for code, records_of_species in draft.records.items():
+        if test := draft_test(code, records_of_species, sources, grid):
+            draft.tests[code] = test
     return draft
 
 
@@ -110,9 +115,16 @@ def write_study(
     require_writable(folder)
     if taken := [name for name in (STUDY_FILE, SCHEMA_FILE) if os.path.lexists(folder / name)]:
         raise bad_input(f"it already holds {listing(taken)}", "name another folder", folder)
-    draft = _draft(folder.resolve().name or "Study", region, years, effort, records)
-    warnings = _check(draft)
-    for sources in (*draft.effort.values(), *draft.records.values()):
+    draft = _draft(region, years, effort, records)
+    try:
+        warnings = _check(draft)
+    except InputError:
+        if not draft.tests:
+            raise
+        draft.tests.clear()  # as where the catches lie on the grid, but outside the region
+        warnings = _check(draft)
+    catches = [test.catch for test in draft.tests.values()]
+    for sources in (*draft.effort.values(), *draft.records.values(), catches):
         _relative_paths(sources, folder.resolve())
     folder.mkdir(parents=True, exist_ok=True)
     for name, text in ((STUDY_FILE, study_text(draft)), (SCHEMA_FILE, schema_text())):

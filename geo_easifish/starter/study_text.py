@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from geo_easifish.errors import listing
 from geo_easifish.starter.draft import DraftSource, NextStep, Priority, comment, flow
 from geo_easifish.starter.life_history import OCEAN, OCEANIC, biology_lines, published_row, why_blank
+from geo_easifish.starter.range_tests import DraftTest
 from geo_easifish.study.grid import GridSettings, ocean_of
 from geo_easifish.study.json_schema import SCHEMA_FILE
 
@@ -24,13 +25,14 @@ _SUSCEPTIBILITY_KEYS = (
 class DraftStudy:
     """What `init` was given, and what it found in the files."""
 
-    name: str
     grid: dict[str, Any]
     years: tuple[int, int] | None
-    effort: dict[str, list[DraftSource]]
+    effort: dict[str, list[DraftSource]] = field(default_factory=dict)
     """The sources of each fishery."""
-    records: dict[str, list[DraftSource]]
+    records: dict[str, list[DraftSource]] = field(default_factory=dict)
     """The sources of each species."""
+    tests: dict[str, DraftTest] = field(default_factory=dict)
+    """The catches that test a species' range, where a file of effort has some."""
 
 
 def _fishery_lines(name: str, sources: list[DraftSource]) -> list[str]:
@@ -67,6 +69,18 @@ def _range_lines(code: str, sources: list[DraftSource]) -> list[str]:
     ]
 
 
+def _test_lines(test: DraftTest | None) -> list[str]:
+    """A test on the species' own catches. One on its group's is commented out, for the user to judge."""
+    if test is None:
+        return []
+    entry = f"test: {flow({'catch': test.catch.keys})}"
+    if test.group:
+        note = f"{test.catch.description} If this species is most of {test.group}, test its range on them."
+        return [*comment(note, 6), f"      # {entry}"]
+    note = f"{test.catch.description} The range is tested on them, and not fitted to them."
+    return [*comment(note, 6), f"      {entry}"]
+
+
 def _susceptibility_lines(fisheries: list[str]) -> list[str]:
     note = (
         "Susceptibility is left at 1: animals of every length meet the gear, are caught and die. "
@@ -83,12 +97,14 @@ def _susceptibility_lines(fisheries: list[str]) -> list[str]:
     return [*lines, *comment(_SUSCEPTIBILITY_KEYS, 4)]
 
 
-def _species_lines(code: str, sources: list[DraftSource], fisheries: list[str]) -> list[str]:
+def _species_lines(draft: DraftStudy, code: str) -> list[str]:
     row = published_row(code)
+    fisheries = list(draft.effort)
     return [
         f"  {flow(code)}:",
         *([f"    name: {flow(row['name'])}"] if row else []),
-        *_range_lines(code, sources),
+        *_range_lines(code, draft.records[code]),
+        *_test_lines(draft.tests.get(code)),
         *biology_lines(row),
         *(_susceptibility_lines(fisheries) if fisheries else []),
     ]
@@ -104,29 +120,14 @@ def _environment_lines(codes: list[str]) -> list[str]:
     return lines
 
 
-def _description(draft: DraftStudy) -> str:
-    """What the draft assumes. The report prints it at the top, until the user rewrites it."""
-    sentences = ["These notes describe the study as `init` drafted it. They do not follow later edits."]
-    if draft.effort and draft.records:
-        sentences.append(
-            "Susceptibility is left at 1, so every animal that meets the gear is caught and dies."
-        )
-        sentences.append(f"No fleet is counted but {listing(draft.effort)}.")
-    for name, sources in draft.effort.items():
-        steps = [step for source in sources for step in source.steps]
-        sentences += [f"{name}: {step.text}" for step in steps if step.priority == Priority.DOUBTFUL_INPUT]
-    return " ".join(sentences)
-
-
 def study_text(draft: DraftStudy) -> str:
     """The study as commented YAML."""
     lines = [
         f"# yaml-language-server: $schema={SCHEMA_FILE}",
         "# Written by `geo-easifish init`. Check how it has read each file.",
         "format: 1",
-        f"name: {flow(draft.name)}",
-        "# The report opens with the description. Rewrite it as you settle each point.",
-        f"description: {flow(_description(draft))}",
+        'name: "EASI-Fish assessment"  # the title of the report',
+        '# description: "Say here which fleets are missing, and why. The report opens with it."',
         "figures: report  # `all` adds each species' diagnostics",
         f"grid: {flow(draft.grid)}",
     ]
@@ -144,8 +145,8 @@ def study_text(draft: DraftStudy) -> str:
         lines += _fishery_lines(name, sources)
     if draft.records:
         lines += ["", "species:  # any number may be a prior, such as {uniform: [0.1, 0.3]}"]
-    for code, sources in draft.records.items():
-        lines += _species_lines(code, sources, list(draft.effort))
+    for code in draft.records:
+        lines += _species_lines(draft, code)
     if draft.effort and draft.records:
         measure = flow({"fisheries": list(draft.effort)[:1], "closed_days": 60})
         lines += [
@@ -193,6 +194,10 @@ def _general_steps(draft: DraftStudy) -> list[NextStep]:
         oceanic = listing(code for code in draft.records if code.upper() in OCEANIC)
         label = f" These are taken as oceanic (model-labelled): {oceanic}." if oceanic else ""
         steps.append(NextStep(Priority.RANGE, f"Look at each species' range map in the report.{label}"))
+    for code, test in draft.tests.items():
+        if test.group:
+            text = f"{code}: if it is most of the group {test.group}'s catch, remove the # before its `test`."
+            steps.append(NextStep(Priority.RANGE, text))
     return steps
 
 

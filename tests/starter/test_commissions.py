@@ -75,6 +75,9 @@ def test_the_study_runs_to_its_report(tmp_path, real):
     assert done.status == 0, done.err
     assert "Carcharhinus longimanus" in (tmp_path / "results/report.html").read_text(encoding="utf-8")
     assert pd.read_csv(tmp_path / "results/vulnerability.csv")["f_ratio"].iloc[0] > 0
+    catches = pd.read_csv(real / FILES[iotc][1]).query("EffortUnits == 'HOOKS'")["OCS-NO"].sum()
+    assert pd.read_csv(tmp_path / "results/range_tests.csv")["catch"][0] == pytest.approx(catches, rel=0.01)
+    assert "unsupported" not in done.out + done.err
 
 
 @pytest.mark.parametrize(

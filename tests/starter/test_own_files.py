@@ -169,8 +169,75 @@ def test_nothing_is_overwritten(here):
 
 def test_pooled_gears_reach_the_report_and_the_remedy_works(here):
     pd.read_csv("log.csv").assign(gear=["BB"] * 60 + ["PS"] * 20).to_csv("log.csv", index=False)
-    study, _ = init("--effort", "all=log.csv")
-    assert "pools the gears BB, PS" in study["description"]
-    assert "`gears: [BB, PS]`" in study["description"]
+    _, said = init("--effort", "all=log.csv")
+    assert "pools the gears BB, PS" in said
+    assert "`gears: [BB]`" in said
+    ef.run("mine/study.yaml", "out", stage="effort", workers=1)
+    assert "Effort by gear: BB 75%, PS 25%." in (here / "out/effort.html").read_text(encoding="utf-8")
     filtered = ef.load_study("mine/study.yaml", values={"fisheries.all.effort.0.gears": ["BB"]})
     assert total_effort(filtered) == 60 * 1000
+
+
+@pytest.mark.parametrize(("minutes", "kind", "effort"), [(30, "pings", 79 / 2), (600, "points", 80)])
+def test_closely_spaced_positions_with_speeds_are_pings(here, minutes, kind, effort):
+    times = pd.date_range("2014-03-01", periods=80, freq=f"{minutes}min")
+    track = pd.read_csv("log.csv")[["Lon", "Lat"]].assign(MMSI=7, timestamp=times, speed=3)
+    track.sample(frac=1, random_state=1).to_csv("vms.csv", index=False)
+    study, said = init("--years", "2014", "--effort", "T=vms.csv")
+    assert study["fisheries"]["T"]["effort"][0]["type"] == kind
+    assert ("add `speed" in said) == (kind == "pings")
+    assert total_effort() == pytest.approx(effort)
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "cells"),
+    [("Puerto", "Pucusana", 9), ("name", "Pucusana", 1), ("port,date", "Pucusana,2014-01-02", 1)],
+)
+def test_an_undated_list_of_ports_is_read_as_ports(here, header, row, cells):
+    (here / "sites.csv").write_text(f"lon,lat,{header}\n65.2,-5.2,{row}\n")
+    init("--years", "2014", "--effort", "ART=sites.csv")
+    assert ef.run("mine/study.yaml", stage="effort", workers=1).tables["effort"]["cells"][0] == cells
+
+
+def test_a_pattern_is_one_source_though_some_files_have_other_years(here):
+    log = pd.read_csv("log.csv")
+    for year in (2013, 2014, 2015):
+        log.assign(Date=f"{year}-03-15").to_csv(f"log_{year}.csv", index=False)
+    study, _ = init("--years", "2014-2015", "--effort", "LL=log_*.csv")
+    assert [source["path"] for source in study["fisheries"]["LL"]["effort"]] == [str(here / "log_*.csv")]
+    assert total_effort() == 2 * 80 * 1000
+
+
+def test_a_scanned_map_is_named_as_one(here):
+    (here / "map.png").write_bytes(b"")
+    done = cli("init", "mine", "--region", "iotc", "--effort", "ART=map.png")
+    assert done.status == 2
+    assert "`type: map`" in done.err
+
+
+def iotc_table(cells):
+    """IOTC's layout, with a whitetip and a mako in each of so many 1° cells."""
+    codes = [5200000 + 1000 * (n // 10) + 60 + n % 10 for n in range(cells)]
+    strata = {"Fleet": "A", "Gear": "LL", "Year": 2014, "MonthStart": 1, "MonthEnd": 1, "Grid": codes}
+    amounts = {"Effort": 1000, "EffortUnits": "HOOKS", "OCS-NO": 1, "MSK-NO": 1}
+    pd.DataFrame(strata | amounts).to_csv("iotc.csv", index=False)
+
+
+def test_a_range_is_tested_on_its_own_catches_and_a_groups_are_offered(here):
+    iotc_table(20)
+    study, said = init("--effort", "LL=iotc.csv", "--records", "OCS=seen.csv", "--records", "SMA=log.csv")
+    catch = {"path": str(here / "iotc.csv"), "value": "OCS-NO"}
+    assert study["species"]["OCS"]["range"]["test"] == {"catch": catch}
+    assert "test" not in study["species"]["SMA"]["range"]
+    assert "SMA: if it is most of the group MSK's catch" in said
+    path = here / "mine/study.yaml"
+    path.write_text(path.read_text(encoding="utf-8").replace("# test:", "test:"), encoding="utf-8")
+    assert ef.load_study(path).species["SMA"].range.test.catch[0].value == ["MSK-NO"]
+    assert ef.check(path) == []
+
+
+@pytest.mark.parametrize(("cells", "records"), [(19, "seen.csv"), (40, "iotc.csv")])
+def test_too_few_catches_and_fitted_ones_are_no_test(here, cells, records):
+    iotc_table(cells)
+    study, _ = init("--effort", "LL=iotc.csv", "--records", f"OCS={records}")
+    assert "test" not in study["species"]["OCS"]["range"]

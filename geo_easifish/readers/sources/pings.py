@@ -34,7 +34,7 @@ from geo_easifish.study.fisheries import PingSource
 #: The columns that are added to the pings.
 DAY = "day of the ping"
 HOURS = "hours between pings"
-_SPEEDS = ("speed", "sog", "speed knots", "speed kn", "speed kt", "speed over ground", "velocidad", "si sp")
+SPEEDS = ("speed", "sog", "speed knots", "speed kn", "speed kt", "speed over ground", "velocidad", "si sp")
 _SPEED_UNKNOWN = "with no speed"
 _ALONE = "with no other ping within `max_gap_hours`"
 _NOT_KNOTS = ("kmh", "kph", "ms", "mps", "mph")
@@ -50,7 +50,7 @@ _NO_SPEED_SHARE = 0.01
 def _speed_column(table: Table, spec: PingSource) -> str | None:
     if spec.speed is None:
         return None
-    column = table.chosen(spec.columns.speed, next(iter(table.find_all(_SPEEDS)), None))
+    column = table.chosen(spec.columns.speed, next(iter(table.find_all(SPEEDS)), None))
     if column is None:
         remedy = (
             f"set `columns: {{speed: COLUMN}}` to one of: {listing(filter(None, table.columns), 30)}; "
