@@ -206,6 +206,7 @@ def _range_figures(results: Results, shown: Previews) -> Iterator[Figure]:
         is_projected = bool(dataset.attrs.get("projected"))
         layers = dataset[["probability", "mess"] if is_projected else ["probability"]]
         caption = f"{label}: probability of occurrence."
+        caption += " The red line is the range's edge." * (dataset.attrs["psi_rule"] != "not needed")
         caption += " Dots are the records." * bool(len(points))
         caption += " It is projected, and hatched where it extrapolates." * is_projected
         panel = Panel(maps.range_map, (layers, "probability", _presences(points)))

@@ -32,22 +32,12 @@ from geo_easifish.study.origin import Origin
 
 #: A header plainly names effort if it has one of these words, and otherwise only `_COUNTING_WORDS`.
 _EFFORT_WORDS = {
-    *("effort", "hooks", "sets", "hauls", "tows", "hours", "days"),
+    *("effort", "eff", "hooks", "sets", "hauls", "tows", "hours", "days"),
     *("esfuerzo", "anzuelos", "lances", "horas", "dias"),
 }
 _COUNTING_WORDS = {
-    "n",
-    "no",
-    "nr",
-    "num",
-    "number",
-    "numero",
-    "of",
-    "de",
-    "total",
-    "fishing",
-    "fished",
-    "set",
+    *("n", "no", "nr", "num", "number", "numero", "1"),
+    *("of", "de", "total", "fishing", "fished", "set"),
 }
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -25,6 +26,8 @@ from geo_easifish.study.grid import GridSettings
 from geo_easifish.study.json_schema import SCHEMA_FILE, schema_text
 
 STUDY_FILE = "study.yaml"
+#: A study's key in a remedy. A command, such as `mdb-export`, is none.
+_KEY = re.compile(r"`[a-z_.]+[:`]")
 _NO_STUDY_YET = (
     ". Nothing was written; to set a key, run `init` without this file and add it to the study by hand"
 )
@@ -72,7 +75,7 @@ def _draft(
 
 def _without_study(problem: Problem) -> Problem:
     """Say how to follow a remedy that names a key, since there is no study to put it in."""
-    return replace(problem, remedy=problem.remedy + _NO_STUDY_YET) if "`" in problem.remedy else problem
+    return replace(problem, remedy=problem.remedy + _NO_STUDY_YET) if _KEY.search(problem.remedy) else problem
 
 
 def _check(draft: DraftStudy) -> list[RunWarning]:

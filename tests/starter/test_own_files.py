@@ -1,6 +1,7 @@
 """`init` on small files of the user's own. All of them are simulated."""
 
 import re
+import zipfile
 from pathlib import Path
 
 import geopandas as gpd
@@ -213,6 +214,35 @@ def test_a_scanned_map_is_named_as_one(here):
     done = cli("init", "mine", "--region", "iotc", "--effort", "ART=map.png")
     assert done.status == 2
     assert "`type: map`" in done.err
+
+
+@pytest.mark.parametrize("engine", [b"Jet", b"ACE"])
+def test_an_access_database_is_named_as_one(here, engine):
+    with zipfile.ZipFile("t2ce.zip", "w") as archive:
+        archive.writestr("t2ce.mdb", b"\0\1\0\0Standard " + engine + b" DB\0" + bytes(100))
+    done = cli("init", "mine", "--region", "iccat", "--effort", "LL=t2ce.zip")
+    assert "t2ce.zip/t2ce.mdb: this is a Microsoft Access database" in done.err
+    assert "to set a key" not in done.err
+
+
+def test_iccats_longline_estimates_are_hooks_in_5_degree_cells(here):
+    rows = [
+        "2014,Japan,JPN,1,-22.5,2.5,1000.5",
+        "2014,Belize,BLZ,2,-27.5,7.5,200",
+        "2013,Japan,JPN,1,-22.5,2.5,9",
+    ]
+    header = "YearC,FlagName,FleetCode,Trimester,xLon5,yLat5,TotalEstimatedEffort"
+    (here / "EFFDIS.csv").write_text("\n".join([header, *rows]))
+    init("--years", "2014", "--effort", "LL=EFFDIS.csv", region="iccat")
+    row = ef.run("mine/study.yaml", stage="effort", workers=1).tables["effort"].iloc[0]
+    assert (row["effort"], row["units"], row["cells"]) == (pytest.approx(1200.5), "hooks", 200)
+
+
+def test_an_extract_of_task_2_keeps_its_first_effort(here):
+    log = pd.read_csv("log.csv").rename(columns={"n_hooks": "eff1"})
+    log.assign(eff1type="NO.HOOKS", eff2=3).to_csv("log.csv", index=False)
+    init("--effort", "LL=log.csv")
+    assert total_effort() == 80 * 1000
 
 
 def iotc_table(cells):

@@ -9,6 +9,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, cast
 
 from geo_easifish.common.text import fold
+from geo_easifish.errors import bad_input
 from geo_easifish.readers.archives import (
     PARQUET,
     R_FILES,
@@ -27,6 +28,9 @@ from geo_easifish.readers.tables.json_rows import JSON, json_table
 from geo_easifish.readers.tables.r_data import r_table
 from geo_easifish.readers.tables.workbook import SheetTable
 from geo_easifish.study.files import TableFile
+
+#: What follows the first four bytes of an .mdb or .accdb file.
+_ACCESS = (b"Standard Jet DB", b"Standard ACE DB")
 
 
 def _open_file(path: Path) -> IO[bytes]:
@@ -55,7 +59,11 @@ def _by_content(name: str, opener: Opener, hints: Collection[str], sheet: str | 
         opener = partial(_gunzip, opener)
     stored_as = name.lower().removesuffix(".gz")
     with opener() as raw:
-        magic = raw.read(4)
+        start = raw.read(20)
+    if start[4:].startswith(_ACCESS):
+        remedy = "export the table that you need as CSV, from Access or with `mdb-export`; ICCAT's is t2ce"
+        raise bad_input("this is a Microsoft Access database", remedy, name)
+    magic = start[:4]
     if magic in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
         return SheetTable(name, opener, hints, sheet)
     if magic == b"PAR1" or stored_as.endswith(PARQUET):
