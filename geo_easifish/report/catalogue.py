@@ -165,7 +165,8 @@ def _footprint_figures(results: Results, shown: Previews) -> Iterator[Figure]:
     for name, stem in file_names(results.footprints).items():
         dataset = shown.footprints[name]
         partial = bool(((dataset["fished"] > 0) & (dataset["fished"] < 1)).any())
-        caption = f"{name}: {'the share of each cell fished' if partial else 'effort'}. White is unfished."
+        shows = "the share of each cell fished" if partial else "effort"
+        caption = f"{name}: {shows}. In white cells no fishing is counted."
         panel = Panel(maps.footprint_map, (dataset, "fished" if partial else "effort"))
         yield Figure(f"footprint_{stem}", "footprints", caption, [panel], _map_size(dataset))
     stems = file_names(results.footprints)

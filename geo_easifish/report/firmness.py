@@ -11,6 +11,7 @@ import pandas as pd
 
 from geo_easifish.engine import findings
 from geo_easifish.report.levels import known_levels
+from geo_easifish.report.range_evidence import species_notes
 from geo_easifish.report.wording import Statement, series, some_species
 from geo_easifish.results import Results
 from geo_easifish.study.scenarios import STATUS_QUO
@@ -175,7 +176,11 @@ def _order(results: Results, robustness: pd.DataFrame, always: str) -> Conclusio
         place = "the highest-ranked" if reach == 1 else f"among the {reach} highest-ranked"
         place = f"the {reach} highest-ranked" if reach == len(leaders) > 1 else place
         verb = "is" if len(leaders) == 1 else "are"
-        firm.append(Statement(f"{_named(results, leaders)} {verb} {always}{place} of the {total} {whose}."))
+        answer = f"{_named(results, leaders)} {verb} {always}{place} of the {total} {whose}."
+        doubted = series(code for code in leaders if code in species_notes(results))
+        firm.append(
+            Statement(answer, f"But the range of {doubted} is in doubt, as told below." if doubted else "")
+        )
     differs = _varies(is_near)
     if not len(leaders) and differs.empty:
         doubts.append(Statement(f"No species is {always}ahead of the rest."))

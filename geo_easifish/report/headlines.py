@@ -13,7 +13,7 @@ from geo_easifish.report.firmness import choices_tried, conclusions, crossing_ch
 from geo_easifish.report.levels import assumed_shares, known_deaths, known_levels
 from geo_easifish.report.parameters import borrowed_statement
 from geo_easifish.report.ranking import ranked
-from geo_easifish.report.scope import unset_susceptibility
+from geo_easifish.report.scope import missing_effort, unset_susceptibility
 from geo_easifish.report.wording import Statement, input_words, percent, series, some_species
 from geo_easifish.results import Results
 from geo_easifish.study.scenarios import STATUS_QUO
@@ -148,7 +148,12 @@ def _next_data(results: Results) -> Iterator[Statement]:
 def headlines(results: Results, more_doubts: Sequence[Statement] = ()) -> list[Headline]:
     """The headlines that this study has statements for. `more_doubts` join those that are not firm."""
     found = conclusions(results)
-    inputs = [*_assumed_shares(results), *unset_susceptibility(results), *borrowed_statement(results.study)]
+    inputs = [
+        *_assumed_shares(results),
+        *missing_effort(results),
+        *unset_susceptibility(results),
+        *borrowed_statement(results.study),
+    ]
     first = "What is firm" if choices_tried(results) else "What this run gives"
     every = [
         Headline(first, [*found.firm, _method(results)] if found.firm else []),

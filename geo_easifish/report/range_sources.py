@@ -28,9 +28,11 @@ def range_fact(results: Results, label: str) -> str:
     if row["psi_rule"] == "not needed":
         return text
     text += f" It ends where probability falls below ψ = {number(row['psi'])}."
+    if row["psi_rule"] == "tenth_percentile":
+        text += " That holds nine tenths of the records, and takes the species to be oceanic."
     if row["psi_low"] < row["psi_high"]:
         return f"{text} The draws use {number(row['psi_low'])} to {number(row['psi_high'])}."
-    return f"{text} That is one number, so the intervals hold no doubt about the range's edge."
+    return f"{text} ψ is one number, so the intervals hold no doubt about the range's edge."
 
 
 def _with_keys(file: File | RasterFile) -> str:

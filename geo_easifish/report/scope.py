@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from geo_easifish.bundled import COMMISSIONS
+from geo_easifish.common.accounts import LOSS_WARNING_SHARE
 from geo_easifish.common.formats import number
+from geo_easifish.common.warnings import RunWarning
 from geo_easifish.report.fishery_sources import effort_by, fishery_accounts, year_spans, years_of
 from geo_easifish.report.scenario_words import shapes_words
 from geo_easifish.report.wording import Statement, series, some_species
@@ -18,6 +20,8 @@ _MOST_DESCRIBED = 3
 _MOST_GEARS = 6
 #: The factors of susceptibility that only knowledge of the animal and the gear can give.
 _SUSCEPTIBILITY = {"selectivity", "encounterability", "avm", "prm"}
+#: The kinds of warning that tell of fishing which is in a file and not in its footprint, with the reason.
+_GAPS = {"withheld effort": "withheld as confidential", "effort without a position": "reported with no cell"}
 
 
 def region_words(region: ShapeFile) -> str:
@@ -37,6 +41,8 @@ def _fishery_words(results: Results, name: str) -> str:
     details = f"{number(totals[name]['effort'])} {totals[name]['units'] or 'units of effort'}"
     if years := years_of(accounts):
         details += f" in {year_spans(years)}"
+    if any(getattr(source, "keep_withheld", False) for source in results.study.fisheries[name].effort or ()):
+        details += ", and the cells whose effort is withheld"
     gears = effort_by("gear", accounts).index
     if len(gears) > 1:
         pooled = f"the gears {series(gears)}" if len(gears) <= _MOST_GEARS else f"{len(gears)} gears"
@@ -57,6 +63,28 @@ def scope(results: Results) -> str:
         fisheries = f"{len(study.fisheries)} fisheries"
         fisheries += f", whose dated effort is from {year_spans(years)}" if years else ""
     return f"The fishing assessed{where} is that of {fisheries}. No other fleet is counted."
+
+
+def missing_effort(results: Results) -> Iterator[Statement]:
+    """The fisheries of which a tenth or more of a file is fishing that could not be put on the map."""
+    gaps = [
+        one
+        for one in results._warnings
+        if one.kind in _GAPS and one.subject in results.study.fisheries and _share(one) >= LOSS_WARNING_SHARE
+    ]
+    if gaps:
+        names = series(dict.fromkeys(f"“{one.subject}”" for one in gaps))
+        causes = series(dict.fromkeys(_GAPS[one.kind] for one in gaps), "or")
+        yield Statement(
+            f"Part of the fishing of {names} is missing from the maps.",
+            f"It is {causes}, so overlaps and ratios may be much too low. The warnings say how to count it.",
+        )
+
+
+def _share(found: RunWarning) -> float:
+    share = found.figures["share"]
+    assert isinstance(share, float)
+    return share
 
 
 def unset_susceptibility(results: Results) -> Iterator[Statement]:

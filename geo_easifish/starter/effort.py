@@ -167,6 +167,15 @@ def _tell_of_named_areas(source: DraftSource, account: Account) -> None:
         source.steps.append(NextStep(Priority.DOUBTFUL_INPUT, text))
 
 
+def _tell_of_withheld(source: DraftSource, account: Account) -> None:
+    if any(found.kind == "withheld effort" for found in account.warnings):
+        text = (
+            "Cells with few vessels have their effort withheld, and count as unfished. Add "
+            "`keep_withheld: true` to count them as fished, which raises every overlap."
+        )
+        source.steps.append(NextStep(Priority.DOUBTFUL_INPUT, text))
+
+
 def _tell_of_years(source: DraftSource, held: list[int], asked: tuple[int, int] | None) -> None:
     if asked is None and len(held) > 1:
         text = f"Every cell fished from {held[0]} to {held[-1]} counts; set `years` to those to assess."
@@ -210,6 +219,7 @@ def _draft_file(path: Path, grid: Grid, years: tuple[int, int] | None) -> tuple[
     elif units and "value" in keys:
         source.description += f" Effort is in {units[0]}."
     _tell_of_named_areas(source, account)
+    _tell_of_withheld(source, account)
     _tell_of_gears(source, table, lines)
     return source, account
 

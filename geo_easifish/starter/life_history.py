@@ -8,7 +8,7 @@ from geo_easifish.bundled import bundled_path
 from geo_easifish.starter.draft import comment, flow
 
 REFERENCE = "Griffiths et al. (2022), IATTC SAC-13-11, Table 4"
-OCEAN = "Pacific"
+OCEAN = "eastern Pacific"
 #: Model-labelled: the species that live mainly in the open ocean, away from shelves and slopes.
 OCEANIC = ("BSH", "BTH", "FAL", "ISB", "LMA", "LMD", "OCS", "POR", "PSK", "PTH", "SMA")
 _MEASURES = {"TL": "total", "FL": "fork", "PCL": "precaudal"}
@@ -58,9 +58,11 @@ def biology_lines(row: PublishedRow | None) -> list[str]:
         "m": {"uniform": [float(row["m_min"]), float(row["m_max"])]},
     }
     meanings = dict(MEANINGS)
+    reference = REFERENCE
     if row["l_mat_kind"] == "Lm":
+        reference += ", whose length at first maturity stands for l50"
         meanings["l50"] = "the source gives only the length at first maturity, cm"
     return [
-        f"    biology_source: {flow({'reference': REFERENCE, 'ocean': OCEAN})}",
+        f"    biology_source: {flow({'reference': reference, 'ocean': OCEAN})}",
         *(f"    {key}: {flow(value)}  # {meanings[key]}" for key, value in values.items()),
     ]

@@ -184,10 +184,10 @@ def _general_steps(draft: DraftStudy) -> list[NextStep]:
         steps.append(NextStep(Priority.MISSING_EFFORT, text))
     if published:
         ocean = ocean_of(GridSettings.model_validate(draft.grid))
-        stock = "your own stock" if ocean in (None, OCEAN) else f"the {ocean} Ocean"
+        stock = "your own stock" if ocean is None or ocean in OCEAN else f"the {ocean} Ocean"
         text = (
-            f"{listing(published)}: the life history is from an assessment in the {OCEAN}. Replace it, with "
-            f"its `biology_source`, where there are better values for {stock}."
+            f"{listing(published)}: the life history is from an assessment in the {OCEAN}. Replace it, "
+            f"with its `biology_source`, where there are better values for {stock}."
         )
         steps.append(NextStep(Priority.BORROWED_BIOLOGY, text))
     if draft.records:

@@ -176,6 +176,16 @@ def test_the_summary_gives_the_fisheries_gears_and_the_appendix_their_shares(tmp
     assert "Used: 3 of 4 rows (1 outside the grid)." in text
 
 
+@pytest.mark.parametrize("keep", [False, True])
+def test_withheld_effort_is_told_in_the_summary(tmp_path, keep):
+    (tmp_path / "ll.csv").write_text("YY,MM,LAT5,LON5,HHOOKS\n2019,1,05N,115W,10\n2019,1,00N,115W,0\n")
+    source = {"type": "wcpfc", "path": "ll.csv", "keep_withheld": keep}
+    results = ef.run(small_study(tmp_path, fisheries={"LL": {"effort": source}}), cache=False, workers=1)
+    text = section(results, "answer")
+    assert ("fishing of “LL” is missing from the maps. It is withheld as confidential" in text) != keep
+    assert ("1,000 hooks in 2019, and the cells whose effort is withheld" in text) == keep
+
+
 @pytest.mark.parametrize(
     ("entries", "told"),
     [

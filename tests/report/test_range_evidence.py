@@ -11,7 +11,7 @@ import xarray as xr
 import geo_easifish as ef
 from geo_easifish.export.rasters import member_bands
 from geo_easifish.report import catalogue, explorer, page, range_evidence, remarks, summary
-from tests.helpers import small_study
+from tests.helpers import SHARK, small_study
 
 
 @pytest.fixture(scope="module")
@@ -77,6 +77,18 @@ def test_an_unsupported_range_that_holds_the_catch_shows_both_facts(untested):
         assert "unsupported" not in text
     for text in texts(with_test(untested, 0.2, range_skill="unsupported")):
         assert "unsupported" in text
+
+
+@pytest.mark.parametrize("held", [0.2, 0.9])
+def test_a_firm_leader_whose_range_is_in_doubt_is_qualified(tmp_path, held):
+    mapped = SHARK | {"range": {"raster": "range.tif", "psi": 0.7}}
+    rare = SHARK | {"fisheries": {"hooks": {"overlap": 0.01}, "nets": {"overlap": 0}}}
+    results = ef.run(
+        small_study(tmp_path, draws=1, species={"FAL": mapped, "X": rare}), cache=False, workers=1
+    )
+    first, _, _ = texts(with_test(results, held))
+    assert "FAL is always the highest-ranked" in first
+    assert ("But the range of FAL is in doubt" in first) == (held < 0.5)
 
 
 @pytest.mark.parametrize(("is_met", "start"), [(True, "At least one"), (False, "None")])

@@ -89,7 +89,7 @@ def test_each_species_gets_its_rows_its_life_history_and_its_recipe(here):
     assert whitetip["range"]["occurrences"][0]["where"] == {"scientificName": "Carcharhinus longimanus Poey"}
     assert (whitetip["l_inf"], whitetip["k"], whitetip["l50"]) == (309.4, 0.085, 193.4)  # SAC-13-11, Table 4
     assert whitetip["m"] == {"uniform": [0.1, 0.26]}
-    assert (whitetip["length_measure"], whitetip["biology_source"]["ocean"]) == ("total", "Pacific")
+    assert (whitetip["length_measure"], whitetip["biology_source"]["ocean"]) == ("total", "eastern Pacific")
     assert whitetip["range"]["psi"] == "tenth_percentile"
     assert "psi" not in study["species"]["SPL"]["range"]
     assert said.index("Susceptibility is left at 1") < said.index("better values for the Indian Ocean")
@@ -108,6 +108,7 @@ def test_every_published_species_but_the_kitefin_has_a_valid_life_history():
     species = {code: yaml.safe_load("\n".join(biology_lines(published_row(code)))) for code in codes}
     study = ef.Study.model_validate({"species": species})
     assert [code for code, one in study.species.items() if one.l_inf is None] == ["SCK"]
+    assert "first maturity" in study.species["TIG"].biology_source.reference
     assert study.species["BSH"].length_measure == "precaudal"
 
 
