@@ -15,6 +15,8 @@ _PROCESS = {
     "env": dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
     "initializer": partial(gc.set_threshold, 100_000),  # the default garbage collection is slow
 }
+#: loky keeps a reusable pool for each thread that asks for one, so this thread asks on behalf of all.
+_POOL_KEEPER = ThreadPoolExecutor(1)
 
 
 def finished(call: Callable[[], Result]) -> Future[Result]:
@@ -62,7 +64,8 @@ class Runner:
     def _pool(self) -> Any:
         import loky
 
-        self._processes = loky.get_reusable_executor(self.workers, timeout=30, **_PROCESS)
+        asked = _POOL_KEEPER.submit(loky.get_reusable_executor, self.workers, timeout=30, **_PROCESS)
+        self._processes = asked.result()
         return self._processes
 
     def fingerprinted_as(self) -> object:
