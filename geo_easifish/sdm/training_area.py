@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from geo_easifish.common.formats import latitude_label, longitude_label
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
@@ -101,23 +102,21 @@ def study_cells(training: Grid, grid: Grid) -> Ints:
     return training.cell(*grid.centres(np.arange(grid.size)))
 
 
-def _gap_warning(predictor: str, cells: int, fill_km: float, *, is_monthly: bool) -> RunWarning:
-    if is_monthly:
-        return warning(
-            "gaps in a monthly predictor",
-            "{cells:,} sea cells have no {predictor} within {km:g} km in some month, so they cannot be in "
-            "the range; raise `sdm.fill_km`, or use a predictor that covers them",
-            cells=cells,
-            predictor=predictor,
-            km=fill_km,
-        )
+def _gap_warning(
+    predictors: list[str], cells: Ints, grid: Grid, fill_km: float, *, is_monthly: bool
+) -> RunWarning:
+    """The warning for the sea cells in which these predictors have no value."""
+    lon, lat = grid.centres(cells[[len(cells) // 2]])
     return warning(
         "gaps in a predictor",
-        "{cells:,} sea cells have no {predictor} within {km:g} km, so they cannot be in the range; "
-        "raise `sdm.fill_km`, or use a predictor that covers them",
-        cells=cells,
-        predictor=predictor,
+        "{cells:,} sea cells, such as that at {place}, have no {predictor} within {km:g} km{when}, so they "
+        "cannot be in the range; if the species lives there, raise `sdm.fill_km` or use a predictor that "
+        "covers them",
+        cells=len(cells),
+        place=f"{latitude_label(float(lat[0]))}, {longitude_label(float(lon[0]))}",
+        predictor=" or ".join(predictors),
         km=fill_km,
+        when=" in some month" * is_monthly,
     )
 
 
@@ -142,7 +141,7 @@ def environment(
     sea = (land_share < 0.99) | stated
     cells_filled = {}
     columns = []
-    warnings = []
+    lacking: dict[tuple[bytes, bool], list[str]] = {}  # predictors with the same gaps share a warning
     monthly = {}
     for name, raster in predictors.items():
         steps = raster.reshape(-1, *grid.shape)
@@ -155,8 +154,13 @@ def environment(
             monthly[name] = filled.reshape(12, -1)
         year = over_the_year(filled, categorical=name in categorical)
         columns.append(np.where(complete, year, np.nan).ravel())
-        if gaps := int((np.isnan(columns[-1]) & region & ((land_share <= 0.5) | stated)).sum()):
-            warnings.append(_gap_warning(name, gaps, settings.fill_km, is_monthly=name in monthly))
+        gaps = np.flatnonzero(np.isnan(columns[-1]) & region & ((land_share <= 0.5) | stated))
+        if len(gaps):
+            lacking.setdefault((gaps.tobytes(), name in monthly), []).append(name)
+    warnings = [
+        _gap_warning(names, np.frombuffer(cells, np.intp), grid, settings.fill_km, is_monthly=is_monthly)
+        for (cells, is_monthly), names in lacking.items()
+    ]
     values = np.column_stack(columns)
     if settings.extent:
         area = box_mask(settings.extent, grid).ravel() & (sea | region)
