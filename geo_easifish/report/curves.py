@@ -122,7 +122,7 @@ def psi_charts(results: Results, label: str, curve: pd.DataFrame) -> Iterator[Ch
         for name, rows in curve.groupby("fishery", sort=False)
     ]
     x_label = "Threshold ψ"
-    caption = f"Overlap: the share of the range of {label} that is fished. The draws use the grey band."
+    caption = f"The share of the mapped range of {label} that is fished. The draws use the grey band."
     yield Chart(caption, x_label, _SHARES, _SHARES, lines, 100 * psi["psi"], band)
     if "catch_held" in curve and curve["catch_held"].notna().any():
         steps = curve.drop_duplicates("psi")

@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from geo_easifish.engine import findings
-from geo_easifish.report.levels import known_levels
+from geo_easifish.report.levels import assumed_shares, known_levels
 from geo_easifish.report.range_evidence import species_notes
 from geo_easifish.report.wording import Statement, series, some_species
 from geo_easifish.results import Results
@@ -230,7 +230,10 @@ def _fisheries(results: Results, robustness: pd.DataFrame, always: str) -> Concl
         elif base["fishery"].nunique() > 1:
             tie = _also((findings.costliest_fisheries(base[base["species"] == code]) for code in codes), name)
             sentences.append(f"The fishery “{name}” {always}does the most harm to {which}{tie}.")
-    return Conclusions(_statement(sentences), _doubt(answers, "Which fishery does the most harm"))
+    firm = _statement(sentences)
+    if assumed_shares(results):
+        firm = [replace(one, detail=f"{one.detail} This rests on assumed shares.".strip()) for one in firm]
+    return Conclusions(firm, _doubt(answers, "Which fishery does the most harm"))
 
 
 def _measures(results: Results, robustness: pd.DataFrame, always: str) -> Conclusions:

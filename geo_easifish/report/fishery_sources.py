@@ -18,11 +18,29 @@ from geo_easifish.study.notation import as_yaml
 
 #: Keys that only say which column is which. reading.csv has those.
 ROLE_KEYS = ("path", "lon", "lat", "date", "columns", *CODES)
+#: ICCAT's and IOTC's commonest codes for units of effort.
+_UNIT_CODES = {
+    "no.hooks": "hooks",
+    "no.sets": "sets",
+    "fish.hour": "fishing hours",
+    "fhours": "fishing hours",
+    "d.fish": "fishing days",
+    "fdays": "fishing days",
+}
 _UPSCALING = {
     "fill": "all fished",
     "centroid": "fished at their centres",
     "occupancy": "partly fished, by the occupancy model",
 }
+
+
+def effort_words(effort: float, unit: str) -> str:
+    """A total of effort with its unit in words.
+
+    >>> effort_words(1200, "no.hooks"), effort_words(3, "")
+    ('1,200 hooks', '3 in mixed or unstated units')
+    """
+    return f"{number(effort)} {_UNIT_CODES.get(unit, unit) or 'in mixed or unstated units'}"
 
 
 def year_spans(years: Iterable[int]) -> str:
@@ -100,7 +118,7 @@ def _totals(results: Results) -> Iterator[tuple[str, ...]]:
             data = "those finer data" if fishery.occupancy.calibrate else "its own cells"
             calibrated = f", calibrated on {data}" if row["calibrated"] else ""
             details.append(f"α = {number(row['concentration'])}{calibrated}")
-        total = f"{number(row['effort'])} {row['units'] or 'in mixed or unstated units'}"
+        total = effort_words(row["effort"], row["units"])
         years = year_spans(years_of(fishery_accounts(results, row["fishery"])))
         rule = "; ".join([_UPSCALING[fishery.upscale], *details])
         yield row["fishery"], total, years, number(row["cells"]), fished, rule

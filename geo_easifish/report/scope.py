@@ -6,9 +6,14 @@ from collections.abc import Iterator
 
 from geo_easifish.bundled import COMMISSIONS
 from geo_easifish.common.accounts import LOSS_WARNING_SHARE
-from geo_easifish.common.formats import number
 from geo_easifish.common.warnings import RunWarning
-from geo_easifish.report.fishery_sources import effort_by, fishery_accounts, year_spans, years_of
+from geo_easifish.report.fishery_sources import (
+    effort_by,
+    effort_words,
+    fishery_accounts,
+    year_spans,
+    years_of,
+)
 from geo_easifish.report.scenario_words import shapes_words
 from geo_easifish.report.wording import Statement, series, some_species
 from geo_easifish.results import Results
@@ -20,6 +25,8 @@ _MOST_DESCRIBED = 3
 _MOST_GEARS = 6
 #: The factors of susceptibility that only knowledge of the animal and the gear can give.
 _SUSCEPTIBILITY = {"selectivity", "encounterability", "avm", "prm"}
+#: The kinds of warning that leave a footprint right and its total effort wrong.
+_WRONG_TOTALS = ("effort repeated for each species", "mixed effort units")
 #: The kinds of warning that tell of fishing which is in a file and not in its footprint, with the reason.
 _GAPS = {"withheld effort": "withheld as confidential", "effort without a position": "reported with no cell"}
 
@@ -38,11 +45,14 @@ def _fishery_words(results: Results, name: str) -> str:
     totals = results.tables["effort"].set_index("fishery").to_dict("index")
     if name not in totals:
         return f"“{name}” (its overlaps are given)"
-    details = f"{number(totals[name]['effort'])} {totals[name]['units'] or 'units of effort'}"
+    details = effort_words(totals[name]["effort"], totals[name]["units"])
     if years := years_of(accounts):
         details += f" in {year_spans(years)}"
     if any(getattr(source, "keep_withheld", False) for source in results.study.fisheries[name].effort or ()):
         details += ", and the cells whose effort is withheld"
+    files = {one.file for one in accounts}
+    if any(one.kind in _WRONG_TOTALS and one.subject in files for one in results._warnings):
+        details += ", a total that a warning puts in doubt"
     gears = effort_by("gear", accounts).index
     if len(gears) > 1:
         pooled = f"the gears {series(gears)}" if len(gears) <= _MOST_GEARS else f"{len(gears)} gears"
@@ -62,7 +72,11 @@ def scope(results: Results) -> str:
         years = years_of([one for name in study.fisheries for one in fishery_accounts(results, name)])
         fisheries = f"{len(study.fisheries)} fisheries"
         fisheries += f", whose dated effort is from {year_spans(years)}" if years else ""
-    return f"The fishing assessed{where} is that of {fisheries}. No other fleet is counted."
+    text = f"The fishing assessed{where} is that of {fisheries}. No other fleet is counted."
+    if study.mortality == "effort":
+        return text
+    chiefly = "chiefly " * any(one.upscale == "occupancy" for one in study.fisheries.values())
+    return f"{text} The ratios depend {chiefly}on where a fleet fishes, and not on how much."
 
 
 def missing_effort(results: Results) -> Iterator[Statement]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from geo_easifish.common.formats import latitude_label, longitude_label
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
@@ -10,6 +9,7 @@ import numpy as np
 
 from geo_easifish.common import limits
 from geo_easifish.common.arrays import Floats, Ints, Mask
+from geo_easifish.common.formats import latitude_label, longitude_label
 from geo_easifish.common.warnings import RunWarning, warning
 from geo_easifish.sdm.predictors import fill_gaps, over_the_year
 from geo_easifish.spatial.grid import Grid, nearest_km

@@ -16,7 +16,7 @@ from geo_easifish.errors import InputError, listing
 from geo_easifish.readers.rasters.windows import is_raster
 from geo_easifish.readers.sources.date_columns import find_date_roles
 from geo_easifish.readers.sources.effort import read_effort
-from geo_easifish.readers.sources.filters import GEAR, candidates
+from geo_easifish.readers.sources.filters import FLAG, GEAR, candidates
 from geo_easifish.readers.sources.gaps import NAMED_AREA
 from geo_easifish.readers.sources.layouts import LAYOUTS
 from geo_easifish.readers.tables.batches import Table
@@ -167,6 +167,16 @@ def _tell_of_named_areas(source: DraftSource, account: Account) -> None:
         source.steps.append(NextStep(Priority.DOUBTFUL_INPUT, text))
 
 
+def _count_hauls_once(source: DraftSource, account: Account) -> None:
+    if repeats := account.facts.get("repeats"):
+        source.keys["once_per"] = repeats["once_per"]
+        text = (
+            f"It repeats its effort for each '{repeats['for_each']}', so `once_per` counts rows once if they "
+            f"agree in {listing(repeats['once_per'])}; check that those identify a haul."
+        )
+        source.steps.append(NextStep(Priority.DOUBTFUL_INPUT, text))
+
+
 def _tell_of_withheld(source: DraftSource, account: Account) -> None:
     if any(found.kind == "withheld effort" for found in account.warnings):
         text = (
@@ -220,6 +230,9 @@ def _draft_file(path: Path, grid: Grid, years: tuple[int, int] | None) -> tuple[
         source.description += f" Effort is in {units[0]}."
     _tell_of_named_areas(source, account)
     _tell_of_withheld(source, account)
+    _count_hauls_once(source, account)
+    if keys["type"] not in LAYOUTS and (flags := candidates(table, FLAG)):
+        keys.setdefault("columns", {})["flag"] = flags[0]
     _tell_of_gears(source, table, lines)
     return source, account
 

@@ -176,6 +176,15 @@ def test_the_summary_gives_the_fisheries_gears_and_the_appendix_their_shares(tmp
     assert "Used: 3 of 4 rows (1 outside the grid)." in text
 
 
+def test_a_total_that_a_warning_disputes_is_not_given_bare(tmp_path):
+    (tmp_path / "ll.csv").write_text("lon,lat,effort,effort_unit\n-110.5,0.5,900,hooks\n-111.5,0.5,2,days\n")
+    source = {"type": "points", "path": "ll.csv", "value": "effort"}
+    results = ef.run(small_study(tmp_path, fisheries={"LL": {"effort": source}}), cache=False, workers=1)
+    text = section(results, "answer")
+    assert "902 in mixed or unstated units, a total that a warning puts in doubt" in text
+    assert "The ratios depend on where a fleet fishes, and not on how much." in text
+
+
 @pytest.mark.parametrize("keep", [False, True])
 def test_withheld_effort_is_told_in_the_summary(tmp_path, keep):
     (tmp_path / "ll.csv").write_text("YY,MM,LAT5,LON5,HHOOKS\n2019,1,05N,115W,10\n2019,1,00N,115W,0\n")

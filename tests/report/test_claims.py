@@ -137,7 +137,7 @@ def test_what_holds_is_told_apart_from_what_a_choice_decides(six):
     found = firmness.conclusions(with_variants(six, variants))
     assert list(map(str, found.firm)) == [
         "A is always among the 2 highest-ranked of the 6 species.",
-        "The fishery “LL” always does the most harm to 5 of 6 species.",
+        "The fishery “LL” always does the most harm to 5 of 6 species. This rests on assumed shares.",
         "The measure “stop LL” always helps most for 5 of 6 species.",
     ]
     assert list(map(str, found.open)) == [

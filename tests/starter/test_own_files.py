@@ -246,6 +246,20 @@ def test_an_extract_of_task_2_keeps_its_first_effort(here):
     assert total_effort() == 80 * 1000
 
 
+def test_effort_that_repeats_for_each_species_is_counted_once(here):
+    """Two fleets' records share a cell and a month, and only their effort tells them apart."""
+    cells = [(60.5 + n % 8, -0.5 - n // 8, 1000) for n in range(24)] + [(60.5, -0.5, 300)]
+    rows = [(*cell, name) for cell in cells for name in ("alb", "bet", "swo")]
+    table = pd.DataFrame(rows, columns=["lon", "lat", "hooks", "species"])
+    table.assign(year=2014, month=3, flag="CHN").to_csv("long.csv", index=False)
+    study, said = init("--effort", "LL=long.csv")
+    assert "repeats its effort for each 'species'" in said
+    assert study["fisheries"]["LL"]["effort"][0]["columns"]["flag"] == "flag"
+    results = ef.run("mine/study.yaml", stage="effort", workers=1)
+    assert results.tables["effort"]["effort"][0] == pytest.approx(24 * 1000 + 300)
+    assert results.warnings == []
+
+
 def iotc_table(cells):
     """IOTC's layout, with a whitetip and a mako in each of so many 1° cells."""
     codes = [5200000 + 1000 * (n // 10) + 60 + n % 10 for n in range(cells)]

@@ -104,7 +104,7 @@ class RepeatCheck:
         self._table = table
         self._position = [*locator.numeric, *locator.text]
         self._is_exact = getattr(spec, "type", "") in ("points", "lines")
-        self._has_effort = bool(values)
+        self._values = list(values)
         others = [name for name in table.columns if name and name not in (*values, *self._position)]
         self._distinguishing = [
             name for name in others if name == spec.date or _distinguishes(name) or _holds_times(table, name)
@@ -162,7 +162,7 @@ class RepeatCheck:
         haul_count = len(np.unique(haul))
         has_haul_column = any(_identifies(name, _HAUL_WORDS) for name in self._distinguishing)
         places = len(seen[compared].drop_duplicates(["lon", "lat"]))
-        is_specific = self._has_effort or bool(seen["month"].any())
+        is_specific = bool(self._values) or bool(seen["month"].any())
         is_one_haul = has_haul_column or (self._is_exact and is_specific and 2 * places >= haul_count)
         for name in self._labels:
             labels = cells[name]
@@ -179,7 +179,8 @@ class RepeatCheck:
         """The columns to suggest for `once_per`, under which a row with a blank counts on its own.
 
         A column with many blanks is left out if it is mostly blank, or if the others tell the hauls apart.
-        A haul's number stands without the date and position only if it tells them apart too.
+        A haul's number stands without the date and position only if it tells them apart too. Where no
+        column numbers the hauls, rows with different effort are different hauls.
         """
         blank = {name: cells[name].map(is_blank).mean() for name in self._distinguishing}
         columns = [*(name for name in blank if blank[name] <= _MOSTLY_BLANK), *self._position]
@@ -190,9 +191,10 @@ class RepeatCheck:
             if blank[name] > _FEW_BLANKS and not is_needed and _count_hauls(cells, others) == hauls:
                 columns = others
         named = [name for name in columns if _identifies(name, _HAUL_WORDS | _TRIP_WORDS)]
-        if any(_has_word(name, _HAUL_WORDS) for name in named) and _count_hauls(cells, named) == hauls:
+        is_numbered = any(_has_word(name, _HAUL_WORDS) for name in named)
+        if is_numbered and _count_hauls(cells, named) == hauls:
             return named
-        return columns
+        return columns if is_numbered else [*columns, *self._values]
 
     def report(self, account: Account) -> None:
         """Warn if over a fifth of the rows repeat another species' haul."""
@@ -201,6 +203,7 @@ class RepeatCheck:
         self._labels = [name for name in self._labels if name not in self._dates]
         if sum(map(len, self._seen)) and (found := self._repeats()):
             column, keys = found
+            account.facts["repeats"] = {"for_each": column, "once_per": keys}
             account.warn(
                 warning(
                     "effort repeated for each species",
