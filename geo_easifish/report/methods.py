@@ -16,6 +16,8 @@ from geo_easifish.study.notation import as_yaml
 from geo_easifish.study.ranges import PredictorFile, Range, SdmSettings
 from geo_easifish.study.schema import Study, named_ranges, sdm_settings
 
+#: A setting that more species or fisheries than this share is given as that of "the others".
+_MOST_NAMED = 4
 #: Each reference, by the words that cite it.
 _REFERENCES = {
     "Anderson 2023": (
@@ -120,11 +122,20 @@ def _grouped(pairs: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
 
 
 def _for_each(pairs: Iterable[tuple[str, str]]) -> str:
-    """The phrase that all the names share, or else each phrase with its names."""
+    """The phrase that all the names share, or else each phrase with its names.
+
+    >>> _for_each([("fitted", code) for code in "ABCDE"] + [("given", "F")])
+    'given for F; and fitted for the others'
+    """
     groups = _grouped(pairs)
     if len(groups) == 1:
         return next(iter(groups))
-    return "; and ".join(f"{words} for {series(names)}" for words, names in groups.items())
+    commonest = max(groups, key=lambda words: len(groups[words]))
+    others = []
+    if len(groups[commonest]) > _MOST_NAMED:
+        del groups[commonest]
+        others = [f"{commonest} for the others"]
+    return "; and ".join([*(f"{words} for {series(names)}" for words, names in groups.items()), *others])
 
 
 def _space(results: Results) -> Iterator[str]:

@@ -81,7 +81,7 @@ def _biology(study: Study, code: str) -> str:
     if ocean := borrowed_biology(study).get(code):
         sentences.append(f"It is borrowed from another ocean ({ocean}), and may not hold here.")
     elif source and source.ocean:
-        sentences.append(f"Its waters are given as “{source.ocean}”.")
+        sentences.append(f"The study gives its ocean as “{source.ocean}”.")
     if tables := [file_words(table.path) for _, table in study.tables if table]:
         sentences.append(f"A value whose origin is “table” is from {series(tables, 'or')}.")
     return " ".join(sentences)
