@@ -286,8 +286,8 @@ def _model_figures(
 def _catch_figures(results: Results) -> Iterator[Figure]:
     for label, stem in file_names(results.expected_catch).items():
         shares, how = catches.all_fisheries(results, label)
-        animals = "density" if label in results.densities else "probability of occurrence"
-        caption = f"{label}: where the catch is expected, from effort times {animals}.{how}"
+        basis = "effort times density" if label in results.densities else "the effort within its range"
+        caption = f"{label}: where the catch is expected, from {basis}.{how}"
         size = _map_size(shares.to_dataset(name="share"))
         yield Figure(
             f"catch_{stem}",
