@@ -137,7 +137,8 @@ def _widest_move(ranks: pd.DataFrame) -> list[Statement]:
     code = spans.idxmax()
     own = ranks.loc[[code]].iloc[0]
     variant = str((own - own.iloc[0]).abs().idxmax())
-    detail = f"{code} moves by as many as {spans[code]:.0f} {'place' if spans[code] == 1 else 'places'}"
+    places = "one place" if spans[code] == 1 else f"as many as {spans[code]:.0f} places"
+    detail = f"{code} moves by {places}"
     return [
         Statement("The exact order is open.", f"{detail}, chiefly with {_CHOICES.get(variant, variant)}.")
     ]

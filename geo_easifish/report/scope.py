@@ -76,7 +76,7 @@ def scope(results: Results) -> str:
     if study.mortality == "effort":
         return text
     chiefly = "chiefly " * any(one.upscale == "occupancy" for one in study.fisheries.values())
-    return f"{text} The ratios depend {chiefly}on where a fleet fishes, and not on how much."
+    return f"{text} The ratios rest on overlap, which {chiefly}counts where a fleet fishes and not how much."
 
 
 def missing_effort(results: Results) -> Iterator[Statement]:

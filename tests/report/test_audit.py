@@ -182,7 +182,7 @@ def test_a_total_that_a_warning_disputes_is_not_given_bare(tmp_path):
     results = ef.run(small_study(tmp_path, fisheries={"LL": {"effort": source}}), cache=False, workers=1)
     text = section(results, "answer")
     assert "902 in mixed or unstated units, a total that a warning puts in doubt" in text
-    assert "The ratios depend on where a fleet fishes, and not on how much." in text
+    assert "which counts where a fleet fishes and not how much." in text
 
 
 @pytest.mark.parametrize("keep", [False, True])
