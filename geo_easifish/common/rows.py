@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from geo_easifish.common.arrays import Floats, Ints, Mask
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass
@@ -31,6 +35,8 @@ class Rows:
     geometry: NDArray[np.object_] | None = None
     month_shares: Floats | None = None
     """(rows, 13): each row's share in months 0 to 12, where some row spans several."""
+    gear: pd.Categorical | None = None
+    flag: pd.Categorical | None = None
 
     def __len__(self) -> int:
         return len(self.line)

@@ -175,9 +175,17 @@ class _Tallier:
             keys = keys[keep]
             values = values[keep]
         self.sums.add(keys, values)
-        self._add_years(rows, effort if keep.all() else effort * usable)
+        self._add_totals(rows, effort if keep.all() else effort * usable)
 
-    def _add_years(self, rows: Rows, placed: Floats) -> None:
+    def _add_totals(self, rows: Rows, placed: Floats) -> None:
+        """Add the effort that was placed to the totals by year, gear and flag."""
+        for role, labels in (("gear", rows.gear), ("flag", rows.flag)):
+            if labels is not None:
+                totals = self.account.facts.setdefault(f"effort_by_{role}", {})
+                sums = np.bincount(labels.codes, placed, len(labels.categories))
+                for name, effort in zip(labels.categories, sums.tolist(), strict=True):
+                    if effort:
+                        totals[name] = totals.get(name, 0.0) + effort
         if len(rows) and rows.year.min() == rows.year.max():
             self.by_year[rows.year[0]] += placed.sum()
         else:
@@ -214,7 +222,7 @@ class _Tallier:
             which = which[next_cell < 0]
         self._account_for(rows, on_grid[which] > 0, inside[which])
         self._account_for_parts(rows, OUTSIDE_GRID, ((1 - on_grid) * inside)[which])
-        self._add_years(rows, rows.value * (on_grid * inside)[which])
+        self._add_totals(rows, rows.value * (on_grid * inside)[which])
         row, period, share = self._by_period(rows)
         parts = table.iloc[row].assign(period=period, effort=rows.value[row] * share, rows=share)
         parts = parts[inside[which][row]]

@@ -65,9 +65,16 @@ def fishery_accounts(results: Results, name: str) -> list[Account]:
     return [one for n in positions for one in accounts_of(results, f"fisheries.{name}.effort.{n}")]
 
 
+def _years_placed(account: Account) -> list[int]:
+    """The years of a file's effort in the region. Where some of it has no one year, all that were read."""
+    by_year = account.facts.get("effort_by_year", {})
+    is_all_dated = by_year and sum(by_year.values()) >= (account.effort_placed or 0) * (1 - 1e-9)
+    return list(map(int, by_year if is_all_dated else account.facts.get("years", ())))
+
+
 def years_of(accounts: Sequence[Account]) -> list[int]:
     """The years in which these files have effort that was used."""
-    return sorted({year for one in accounts for year in one.facts.get("years", ())})
+    return sorted({year for one in accounts if one.used or not one.read for year in _years_placed(one)})
 
 
 def effort_by(role: str, accounts: Sequence[Account]) -> pd.Series:

@@ -13,7 +13,7 @@ from geo_easifish.report.parameters import species_parameters
 from geo_easifish.report.scenario_words import measure_words, scenario_section
 from geo_easifish.report.wording import MIXED_CATEGORIES, PARAMETERS
 from geo_easifish.study.scenarios import CHANGES, Measure
-from tests.helpers import SHARK, assess, small_study
+from tests.helpers import GRID, SHARK, assess, small_study
 
 FLEETS = {"fisheries": {"LL": {}, "PS": {}, "GN": {}}, "groups": {"nets": ["PS", "GN"]}}
 BOX = {"west": 170, "east": -170, "south": -5, "north": 4}
@@ -174,6 +174,17 @@ def test_the_summary_gives_the_fisheries_gears_and_the_appendix_their_shares(tmp
     text = section(results, "footprints")
     assert "Effort by gear: DEL 90%, OBJ 10%. Effort by flag: unstated 60%, PER 30%, MEX 10%." in text
     assert "Used: 3 of 4 rows (1 outside the grid)." in text
+
+
+def test_gears_and_years_outside_the_region_are_not_the_fisherys(tmp_path):
+    rows = ["-110.5,0.5,2019,LL", "-110.5,1.5,2019,LL", "-119.5,9.5,2005,GN"]
+    (tmp_path / "sets.csv").write_text("\n".join(["lon,lat,year,gear", *rows]))
+    (tmp_path / "south.csv").write_text('wkt\n"POLYGON ((-120 0, -110 0, -110 5, -120 5, -120 0))"\n')
+    fisheries = {"A": {"effort": {"type": "points", "path": "sets.csv", "columns": {"gear": "gear"}}}}
+    path = small_study(tmp_path, grid=vars(GRID) | {"region": "south.csv"}, fisheries=fisheries)
+    results = ef.run(path, cache=False, workers=1)
+    assert "“A” (2 records in 2019)." in section(results, "answer")
+    assert "Effort by gear: LL 100%." in section(results, "footprints")
 
 
 def test_a_total_that_a_warning_disputes_is_not_given_bare(tmp_path):

@@ -19,7 +19,7 @@ from geo_easifish.readers.sources.agencies import EffortLayout
 from geo_easifish.readers.sources.amounts import EffortReader, generic_effort_columns
 from geo_easifish.readers.sources.doubts import tell_doubt
 from geo_easifish.readers.sources.downloads import agency_tables
-from geo_easifish.readers.sources.fleets import FleetEffort, record_fleets
+from geo_easifish.readers.sources.fleets import FleetColumns
 from geo_easifish.readers.sources.gaps import NAMED_AREA, Gaps
 from geo_easifish.readers.sources.hauls import HaulCount
 from geo_easifish.readers.sources.lines import LineCheck
@@ -111,9 +111,7 @@ def effort_layouts(
 class _TableReader:
     """The rows of fishing in one table."""
 
-    def __init__(
-        self, table: Table, layout: EffortLayout, spec: EffortTable, grid: Grid, account: Account
-    ) -> None:
+    def __init__(self, table: Table, layout: EffortLayout, spec: EffortTable, account: Account) -> None:
         self.table = table
         self.layout = layout
         self.account = account
@@ -123,16 +121,15 @@ class _TableReader:
         self.amounts = EffortReader(table, spec, layout.effort, is_agency=self.is_agency)
         self.repeats = RepeatCheck(table, spec, self.amounts.values, layout.locator)
         self.gaps = Gaps(table, spec, layout)
-        self.fleets = FleetEffort(table, spec, grid)
+        self.fleets = FleetColumns(table, spec)
 
     def rows(self, signs: SignCheck) -> Iterator[Rows]:
         locator = self.layout.locator
-        text = [*locator.text, *self.layout.text, *self.amounts.text, *self.fleets.columns.values()]
+        text = [*locator.text, *self.layout.text, *self.amounts.text, *self.fleets.columns]
         for dated in self.selection.batches(text, [*locator.numeric, *self.amounts.values]):
             rows = self._fishing(dated, signs)
             self.repeats.add(rows)
-            self.fleets.add(dated.batch, rows)
-            yield rows
+            yield self.fleets.labelled(rows, dated.batch)
 
     def _scaled(self, effort: Floats, dated: Dated) -> Floats:
         """The effort within the dates asked for, times the multiplier."""
@@ -213,7 +210,7 @@ class EffortSource:
             timed, spec = as_fishing_hours([own[0] for own in opened], spec, self._accounts)
             opened = [[one] for one in timed]
         self._readers = [
-            [_TableReader(table, layout, spec, grid, account) for table, layout in own]
+            [_TableReader(table, layout, spec, account) for table, layout in own]
             for own, account in zip(opened, self._accounts, strict=True)
         ]
 
@@ -257,7 +254,6 @@ class EffortSource:
         if lines:
             lines.report(account)
         _report_units(readers, account)
-        record_fleets((reader.fleets for reader in readers), account)
         _report_dates(first.selection, undated, account)
         first.gaps.report(account, first.selection.considered)
         finish_reading(self._headers[file], extent, account)

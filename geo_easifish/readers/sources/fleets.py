@@ -1,58 +1,47 @@
-"""Which gears and flags a table's effort belongs to, so that the report can say what a fishery holds."""
+"""Label rows of effort with their gear and flag, so that the report can say what a fishery holds."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
-from geo_easifish.common.accounts import Account
 from geo_easifish.common.rows import Rows
 from geo_easifish.readers.sources.filters import FLAG, GEAR, candidates
 from geo_easifish.readers.tables.batches import Batch, Table
 from geo_easifish.readers.tables.columns import distinct
 from geo_easifish.readers.values.numbers import is_blank
-from geo_easifish.spatial.grid import Grid
 from geo_easifish.study.fisheries import AgencySource, EffortTable, PingSource
 
 UNSTATED = "unstated"
 
 
-def _column(table: Table, spec: EffortTable, role: str) -> str | None:
-    """An agency's own column for `gear` or `flag`. Any other table's is read only if the study names it."""
-    guesses = candidates(table, GEAR if role == "gear" else FLAG) if isinstance(spec, AgencySource) else []
-    given = getattr(spec.columns, role)
-    return None if isinstance(spec, PingSource) else table.chosen(given, next(iter(guesses), None))
+def _labels(batch: Batch, column: str | None, rows: Rows) -> pd.Categorical | None:
+    if column is None:
+        return None
+    cells, index = distinct(batch.columns[column])
+    names = pd.Categorical([UNSTATED if is_blank(cell) else cell.strip() for cell in cells])
+    return names.take(index[np.searchsorted(batch.lines, rows.line)])
 
 
-class FleetEffort:
-    """The effort of each gear and of each flag, over the rows of one table that are on the grid."""
+class FleetColumns:
+    """A table's columns of gears and of flags.
 
-    def __init__(self, table: Table, spec: EffortTable, grid: Grid) -> None:
-        self._grid = grid
-        self.columns = {role: name for role in ("gear", "flag") if (name := _column(table, spec, role))}
-        self.totals: dict[str, dict[str, float]] = {role: {} for role in self.columns}
+    An agency's are found by their names. Any other table's are read only if the study names them, since
+    reading a column of text slows a long logbook.
+    """
 
-    def add(self, batch: Batch, rows: Rows) -> None:
-        """Add the effort of `rows`, which were read from `batch`. A shape counts wherever it lies."""
-        if not self.columns:
-            return
-        if rows.geometry is None:
-            rows = rows[self._grid.cell(rows.lon, rows.lat) >= 0]
-        in_batch = np.searchsorted(batch.lines, rows.line)
-        for role, column in self.columns.items():
-            cells, index = distinct(batch.columns[column])
-            index = index[in_batch]
-            efforts = np.bincount(index, rows.value, len(cells))
-            for position in np.unique(index):
-                name = UNSTATED if is_blank(cells[position]) else cells[position].strip()
-                self.totals[role][name] = self.totals[role].get(name, 0.0) + float(efforts[position])
+    def __init__(self, table: Table, spec: EffortTable) -> None:
+        self._gear = None
+        self._flag = None
+        if not isinstance(spec, PingSource):
+            is_agency = isinstance(spec, AgencySource)
+            gears, flags = (candidates(table, names) if is_agency else [] for names in (GEAR, FLAG))
+            self._gear = table.chosen(spec.columns.gear, next(iter(gears), None))
+            self._flag = table.chosen(spec.columns.flag, next(iter(flags), None))
+        self.columns = list(filter(None, [self._gear, self._flag]))
 
-
-def record_fleets(tables: Iterable[FleetEffort], account: Account) -> None:
-    """Record the facts `effort_by_gear` and `effort_by_flag`, summed over a file's tables."""
-    for table in tables:
-        for role, totals in table.totals.items():
-            summed = account.facts.setdefault(f"effort_by_{role}", {})
-            for name, effort in totals.items():
-                summed[name] = summed.get(name, 0.0) + effort
+    def labelled(self, rows: Rows, batch: Batch) -> Rows:
+        """The rows, which were read from `batch`, with their gears and flags."""
+        return replace(rows, gear=_labels(batch, self._gear, rows), flag=_labels(batch, self._flag, rows))
