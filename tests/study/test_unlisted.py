@@ -57,6 +57,15 @@ def test_only_listed_tells_of_a_fishery_that_the_table_lacks(tmp_path):
     ]
 
 
+def test_only_listed_tells_of_a_row_that_only_its_spelling_leaves_out(tmp_path):
+    (tmp_path / "s.csv").write_text("species,fishery,pcm\nfal,LL,0.1\nFAL,nets,0.1\nBSH,ll,0.1\n")
+    tables = {"susceptibility": {"path": "s.csv", "only_listed": True}}
+    path = write_study(tmp_path, fisheries={"LL": {}, "nets": {}}, species={"FAL": SHARK}, tables=tables)
+    ((_, account),) = ef.load_study(path)._origin.accounts
+    (found,) = [one for one in account.warnings if one.kind == "code spelt otherwise"]
+    assert "'fal', 'LL' is left out, since the study spells that 'FAL', 'LL'" in str(found)
+
+
 def test_labels_do_not_reach_the_engine():
     labels = {"length_measure": "fork", "biology_source": {"reference": "Ruiz 2003", "ocean": "Pacific"}}
     studies = [ef.Study.model_validate({"species": {"S": SHARK | more}}) for more in ({}, labels)]

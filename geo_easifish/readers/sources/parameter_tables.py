@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 from geo_easifish.common.accounts import Account
+from geo_easifish.common.text import fold
 from geo_easifish.common.warnings import warning
 from geo_easifish.errors import InputError, Problem, gathering, listing
 from geo_easifish.readers.sources.length_measures import note_measures, species_measure
@@ -197,11 +198,19 @@ def _unknown_codes(first_rows: Mapping[str, Entry], layout: ParameterLayout) -> 
 def _listed_rows(document: Document, table: ParameterTable, layout: ParameterLayout) -> list[Row]:
     """The rows of the study's own species and fisheries. Warn of those that have no parameters at all."""
     listed = [_section(document.data, section) for section in layout.sections]
-    rows = [
-        (codes, entry)
-        for codes, entry in table.entries()
-        if all(code in names for code, names in zip(codes, listed, strict=True))
-    ]
+    spellings = [{fold(str(name)): name for name in names} for names in listed]
+    rows = []
+    for codes, entry in table.entries():
+        if all(code in names for code, names in zip(codes, listed, strict=True)):
+            rows.append((codes, entry))
+        elif all(meant := [names.get(fold(code)) for code, names in zip(codes, spellings, strict=True)]):
+            found = warning(
+                "code spelt otherwise",
+                "a row for {codes} is left out, since the study spells that {meant}; use one spelling",
+                codes=listing(map(repr, codes)),
+                meant=listing(map(repr, meant)),
+            )
+            table.account.warn(found)
     if not rows:
         cause = f"the table has no row for the study's {' and '.join(layout.sections)}"
         raise table.table.error(cause, "list them by the table's own codes, or remove `only_listed`")
