@@ -9,16 +9,16 @@ description: >-
 plus_group: 200
 
 species: # those whose `l_mat_kind` is Lm. An L50 within the first class makes every class mature.
-  ALV: {l50: 0.1}
-  CCG: {l50: 0.1}
-  CCR: {l50: 0.1}
-  CNX: {l50: 0.1}
-  ISB: {l50: 0.1}
-  POR: {l50: 0.1}
-  SPE: {l50: 0.1}
-  SSQ: {l50: 0.1}
-  TIG: {l50: 0.1}
-  WSH: {l50: 0.1}
+  ALV: {l50: 0.1, length_measure: fork}
+  CCG: {l50: 0.1, length_measure: total}
+  CCR: {l50: 0.1, length_measure: total}
+  CNX: {l50: 0.1, length_measure: total}
+  ISB: {l50: 0.1, length_measure: total}
+  POR: {l50: 0.1, length_measure: fork}
+  SPE: {l50: 0.1, length_measure: total}
+  SSQ: {l50: 0.1, length_measure: total}
+  TIG: {l50: 0.1, length_measure: total}
+  WSH: {l50: 0.1, length_measure: fork}
 
 tables:
   biology:

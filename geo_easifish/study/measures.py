@@ -6,9 +6,28 @@ from collections.abc import Iterable, Iterator
 
 from geo_easifish.common.warnings import RunWarning, warning
 from geo_easifish.errors import listing
+from geo_easifish.study.base import Key
 from geo_easifish.study.common import origin
 from geo_easifish.study.origin import StatedMeasure, dotted
 from geo_easifish.study.schema import Study
+
+#: The keys of a species that are lengths.
+_LENGTHS = ("l_inf", "l_max", "l0", "l50")
+
+
+def _unstated_beside_table(study: Study, from_tables: set[Key]) -> Iterator[RunWarning]:
+    """Warn where only a table states a species' measure, and the study gives some of its lengths itself."""
+    for code, species in study.species.items():
+        own = [name for name in species.given(*_LENGTHS) if ("species", code, name) not in from_tables]
+        if own and ("species", code, "length_measure") in from_tables:
+            found = warning(
+                "length measure not stated",
+                "the study gives {keys} with no measure, beside a table in {measure} length; if it is in "
+                "that measure too, set `length_measure: {measure}`, and otherwise convert it",
+                keys=listing(own),
+                measure=str(species.length_measure),
+            )
+            yield found.about(code)
 
 
 def measure_warnings(study: Study, in_length_files: Iterable[StatedMeasure]) -> Iterator[RunWarning]:
@@ -18,6 +37,7 @@ def measure_warnings(study: Study, in_length_files: Iterable[StatedMeasure]) -> 
     """
     source = origin(study)
     from_tables = source.table_keys()
+    yield from _unstated_beside_table(study, from_tables)
     in_tables = [stated for stated in source.measures if stated.key in from_tables]
     expected: dict[str, str | None] = {code: one.length_measure for code, one in study.species.items()}
     mixed: dict[tuple[str, str, str, bool], list[str]] = {}

@@ -49,8 +49,15 @@ def test_own_lengths_over_a_table_of_another_measure(tmp_path):
     assert len(told(load(tmp_path, {}, {"species.X.length_measure": "fork"}, biology=TOTAL))) == 1
 
 
+def test_own_lengths_of_no_stated_measure_beside_a_table(tmp_path):
+    assert told(load(tmp_path, {"l_inf": 280}, biology=TOTAL)) == [("l_inf", "total", None)]
+    assert told(load(tmp_path, {"l_inf": 280, "length_measure": "total"}, biology=TOTAL)) == []
+    assert told(load(tmp_path, {"k": 0.1}, biology=TOTAL)) == []
+
+
 def test_headers_state_a_measure(tmp_path):
     assert told(load(tmp_path, biology=TOTAL.replace("l50", "l50_FL"))) == [("l50", "fork", "total")]
+    assert told(load(tmp_path, biology=TOTAL.replace("l50", "l50 (SL)"))) == [("l50", "SL", "total")]
     headers_only = "species,l_inf_TL,l_mat (cm PCL)\nX,332,160\n"
     assert told(load(tmp_path, biology=headers_only)) == [("l50", "precaudal", "total")]
 

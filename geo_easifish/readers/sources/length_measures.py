@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 
 from geo_easifish.common.text import plain
@@ -29,13 +30,19 @@ def measure_in_cell(cell: str) -> str | None:
 
 
 def measure_in_header(header: str) -> str | None:
-    """Total, fork or precaudal, if the header names exactly one of them.
+    """The measure that a header names, if it names exactly one.
 
-    >>> [measure_in_header(name) for name in ("l50_FL", "l_inf (cm, PCL)", "l50 (TL from FL)", "SL50")]
-    ['fork', 'precaudal', None, None]
+    SL is standard length only in brackets, since `SL50` is the length at 50% selectivity.
+
+    >>> [measure_in_header(name) for name in ("l50_FL", "l_inf (cm, PCL)", "l50 (TL from FL)")]
+    ['fork', 'precaudal', None]
+    >>> [measure_in_header(name) for name in ("SL50", "l50 (SL)")]
+    [None, 'SL']
     """
-    kinds = {MEASURES.get(word, "") for word in header_words(header)} & _NAMES.keys()
-    return _NAMES[kinds.pop()] if len(kinds) == 1 else None
+    usual = {MEASURES.get(word, "") for word in header_words(header)} & _NAMES.keys()
+    bracketed = header_words(" ".join(re.findall(r"[(\[](.*?)[)\]]", header)))
+    kinds = usual | {MEASURES[word] for word in bracketed if word in MEASURES}
+    return next(_NAMES.get(kind, kind.upper()) for kind in kinds) if len(kinds) == 1 else None
 
 
 def _row_measure(entry: Entry) -> str | None:
