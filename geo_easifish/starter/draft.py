@@ -12,6 +12,8 @@ from typing import Any
 
 import yaml
 
+#: The first year and the last.
+Years = tuple[int, int]
 WIDTH = 110
 _PLAIN = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 _NOT_TEXT = ("true", "false", "null", "yes", "no", "on", "off", "y", "n")
@@ -45,6 +47,14 @@ class DraftSource:
     steps: list[NextStep] = field(default_factory=list)
     has_catches: bool = False
     """Whether it is one file in a commission's layout, which may hold catches beside its effort."""
+    years: list[int] = field(default_factory=list)
+    """The years in which it has effort that is used."""
+    unit: str = ""
+    """The unit of that effort, where the file states one."""
+
+    def tell(self, text: str) -> None:
+        """Add a doubt about how the file is read to the user's next steps."""
+        self.steps.append(NextStep(Priority.DOUBTFUL_INPUT, text))
 
     def lines(self, indent: int) -> list[str]:
         """The source as an item of a YAML list, under its comment."""

@@ -12,7 +12,7 @@ from geo_easifish.common.accounts import Account
 from geo_easifish.common.arrays import Ints
 from geo_easifish.common.rows import Rows
 from geo_easifish.common.text import words
-from geo_easifish.errors import InputError, listing
+from geo_easifish.errors import listing
 from geo_easifish.readers.rasters.windows import is_raster
 from geo_easifish.readers.sources.date_columns import find_date_roles
 from geo_easifish.readers.sources.effort import read_effort
@@ -24,11 +24,10 @@ from geo_easifish.readers.tables.columns import each
 from geo_easifish.readers.values.bulk import nearly_all
 from geo_easifish.readers.values.numbers import is_blank, parse_number
 from geo_easifish.spatial.grid import Grid, corner_lattice_size, lattice_size
-from geo_easifish.starter.draft import DraftSource, NextStep, Priority, flow
+from geo_easifish.starter.draft import DraftSource, NextStep, Priority, Years, flow
 from geo_easifish.starter.effort_types import layout_keys, names_ports, ping_keys, source_spec
 from geo_easifish.starter.roles import role_keys
 from geo_easifish.study.fisheries import EffortTable
-from geo_easifish.study.origin import Origin
 
 #: A header plainly names effort if it has one of these words, and otherwise only `_COUNTING_WORDS`.
 _EFFORT_WORDS = {
@@ -63,7 +62,7 @@ def _choose_value(source: DraftSource, columns: list[str], *, is_dated: bool) ->
     text = f"Rows are counted, each as one unit of effort; set `value` to {choice}."
     if source.keys["type"] == "points" and not (columns or is_dated):
         text += " If they are ports, set `type: ports`."
-    source.steps.append(NextStep(Priority.DOUBTFUL_INPUT, text))
+    source.tell(text)
 
 
 def _pings(keys: dict[str, Any]) -> DraftSource:
@@ -111,7 +110,7 @@ def _choose_cells(source: DraftSource, batches: list[Rows]) -> None:
             f"Every position is a multiple of {size:g}°; if they are the corners of cells, set "
             f"`type: cells`, `size: {size:g}` and `anchor`."
         )
-        source.steps.append(NextStep(Priority.DOUBTFUL_INPUT, text))
+        source.tell(text)
 
 
 def _counts(table: Table, column: str, lines: Ints) -> Counter[str]:
@@ -129,6 +128,7 @@ def _choose_unit(source: DraftSource, table: Table, column: str, lines: Ints) ->
         counts[unit.upper()] += count
     kept = next(unit for unit, _ in counts.most_common() if not is_blank(unit))
     source.keys["where"] = {column: kept}
+    source.unit = kept.lower()
     total = counts.total()
     lost = total - counts.pop(kept)
     if lost:
@@ -137,7 +137,7 @@ def _choose_unit(source: DraftSource, table: Table, column: str, lines: Ints) ->
             f"Only effort in {kept} is kept, which leaves out {lost:,} of the grid's {total:,} rows "
             f"({lost / total:.1%}), in {others}; add a fishery for each of those that matters."
         )
-        source.steps.append(NextStep(Priority.DOUBTFUL_INPUT, text))
+        source.tell(text)
     own = [
         batch.lines[each(batch.columns[column], lambda unit: unit.strip().upper() == kept, bool)]
         for batch in table.batches([column])
@@ -154,7 +154,7 @@ def _tell_of_gears(source: DraftSource, table: Table, lines: Ints) -> None:
                 f"It pools the gears {listing(gears)} of '{column}', the commonest first. "
                 f"To keep only some, list them in this source, as in `gears: {flow(gears[:1])}`."
             )
-            source.steps.append(NextStep(Priority.DOUBTFUL_INPUT, text))
+            source.tell(text)
 
 
 def _tell_of_named_areas(source: DraftSource, account: Account) -> None:
@@ -164,7 +164,7 @@ def _tell_of_named_areas(source: DraftSource, account: Account) -> None:
             f"{named.count:,} rows are for a named area and not a cell, and are left out whatever their unit"
             f"{remedy if source.keys['type'] == 'iotc' else ''}."
         )
-        source.steps.append(NextStep(Priority.DOUBTFUL_INPUT, text))
+        source.tell(text)
 
 
 def _count_hauls_once(source: DraftSource, account: Account) -> None:
@@ -174,7 +174,7 @@ def _count_hauls_once(source: DraftSource, account: Account) -> None:
             f"It repeats its effort for each '{repeats['for_each']}', so `once_per` counts rows once if they "
             f"agree in {listing(repeats['once_per'])}; check that those identify a haul."
         )
-        source.steps.append(NextStep(Priority.DOUBTFUL_INPUT, text))
+        source.tell(text)
 
 
 def _tell_of_withheld(source: DraftSource, account: Account) -> None:
@@ -183,22 +183,20 @@ def _tell_of_withheld(source: DraftSource, account: Account) -> None:
             "Cells with few vessels have their effort withheld, and count as unfished. Add "
             "`keep_withheld: true` to count them as fished, which raises every overlap."
         )
-        source.steps.append(NextStep(Priority.DOUBTFUL_INPUT, text))
+        source.tell(text)
 
 
-def _tell_of_years(source: DraftSource, held: list[int], asked: tuple[int, int] | None) -> None:
-    if asked is None and len(held) > 1:
-        text = f"Every cell fished from {held[0]} to {held[-1]} counts; set `years` to those to assess."
-        source.steps.append(NextStep(Priority.DOUBTFUL_INPUT, text))
-    elif asked and held and (held[0] > asked[0] or held[-1] < asked[1]):
-        text = f"Of the years asked for, it has effort only from {held[0]} to {held[-1]}."
-        source.steps.append(NextStep(Priority.DOUBTFUL_INPUT, text))
+def _raster(path: Path, years: Years | None) -> DraftSource:
+    source = DraftSource({"type": "raster", "path": str(path)}, "A raster of effort per pixel.")
+    if years:
+        source.tell(f"`years` does not apply to a raster; if it has other years, add `time: {flow(years)}`.")
+    return source
 
 
-def _draft_file(path: Path, grid: Grid, years: tuple[int, int] | None) -> tuple[DraftSource, Account]:
+def draft_effort(path: Path, grid: Grid, years: Years | None) -> DraftSource:
+    """Read a file of effort as a run would, and write out every choice that was made in reading it."""
     if is_raster(path):
-        source = DraftSource({"type": "raster", "path": str(path)}, "A raster of effort per pixel.")
-        return source, Account(path.name)
+        return _raster(path, years)
     keys, table = layout_keys(path)
     dates = find_date_roles(table, source_spec(keys))
     is_dated = bool(dates.date or dates.year)
@@ -206,20 +204,23 @@ def _draft_file(path: Path, grid: Grid, years: tuple[int, int] | None) -> tuple[
     keys = source.keys
     if keys["type"] == "ports":
         years = None
+    elif years and is_dated and keys["type"] == "polygons":
+        keys["years"] = years  # the study's own `years` does not reach polygons
     elif years and not is_dated and keys["type"] != "pings":
         keys["date"] = False
         years = None
         text = "No date was found, so every row is used; set `date` to its column of dates, if it has one."
-        source.steps.append(NextStep(Priority.DOUBTFUL_INPUT, text))
+        source.tell(text)
 
     spec: EffortTable = source_spec(keys | {"years": years})
     account = Account(path.name)
     batches = list(read_effort(path, spec, grid, account))
     account.require_rows("give a file with effort in the years to assess")
+    source.years = account.facts["years"]
     roles = role_keys(spec, account)
     if keys["type"] == "pings":  # their other roles are columns that the reader adds
         keys |= {key: roles[key] for key in ("lon", "lat") if key in roles}
-        return source, account
+        return source
     keys |= roles
     _choose_cells(source, batches)
     lines = np.concatenate([rows.line[grid.cell(rows.lon, rows.lat) >= 0] for rows in batches])
@@ -228,35 +229,11 @@ def _draft_file(path: Path, grid: Grid, years: tuple[int, int] | None) -> tuple[
         lines = _choose_unit(source, table, keys["columns"]["unit"], lines)
     elif units and "value" in keys:
         source.description += f" Effort is in {units[0]}."
+        source.unit = units[0]
     _tell_of_named_areas(source, account)
     _tell_of_withheld(source, account)
     _count_hauls_once(source, account)
     if keys["type"] not in LAYOUTS and (flags := candidates(table, FLAG)):
         keys.setdefault("columns", {})["flag"] = flags[0]
     _tell_of_gears(source, table, lines)
-    return source, account
-
-
-def _draft_pattern(pattern: Path, grid: Grid, years: tuple[int, int] | None) -> DraftSource:
-    """A source of several files, with the keys of the first that has effort in the years."""
-    files = Origin().matching(str(pattern))
-    errors = []
-    for path in files:
-        try:
-            source, _ = _draft_file(path, grid, years)
-        except InputError as error:
-            errors.append(error)
-            continue
-        told = f"A pattern of {len(files)} files, whose keys and figures here are those of {path.name}."
-        keys = source.keys | {"path": str(pattern)}
-        return DraftSource(keys, f"{told} {source.description}", source.steps)
-    raise errors[0]
-
-
-def draft_effort(path: Path, grid: Grid, years: tuple[int, int] | None) -> DraftSource:
-    """Read a file of effort as a run would, and write out every choice that was made in reading it."""
-    if not path.exists():
-        return _draft_pattern(path, grid, years)
-    source, account = _draft_file(path, grid, years)
-    _tell_of_years(source, account.facts.get("years", []), years)
     return source

@@ -11,6 +11,41 @@ REFERENCE = "Griffiths et al. (2022), IATTC SAC-13-11, Table 4"
 OCEAN = "eastern Pacific"
 #: Model-labelled: the species that live mainly in the open ocean, away from shelves and slopes.
 OCEANIC = ("BSH", "BTH", "FAL", "ISB", "LMA", "LMD", "OCS", "POR", "PSK", "PTH", "SMA")
+#: The English names of the species in the published table.
+COMMON_NAMES = {
+    "ALV": "Common thresher",
+    "BRO": "Copper shark",
+    "BSH": "Blue shark",
+    "BTH": "Bigeye thresher",
+    "CCA": "Bignose shark",
+    "CCE": "Bull shark",
+    "CCG": "Galapagos shark",
+    "CCL": "Blacktip shark",
+    "CCP": "Sandbar shark",
+    "CCR": "Smalltail shark",
+    "CNX": "Whitenose shark",
+    "DUS": "Dusky shark",
+    "FAL": "Silky shark",
+    "ISB": "Cookiecutter shark",
+    "LMA": "Longfin mako",
+    "LMD": "Salmon shark",
+    "OCS": "Oceanic whitetip shark",
+    "POR": "Porbeagle",
+    "PSK": "Crocodile shark",
+    "PTH": "Pelagic thresher",
+    "RHN": "Whale shark",
+    "RHU": "Pacific sharpnose shark",
+    "SCK": "Kitefin shark",
+    "SMA": "Shortfin mako",
+    "SPE": "Scoophead",
+    "SPK": "Great hammerhead",
+    "SPL": "Scalloped hammerhead",
+    "SPZ": "Smooth hammerhead",
+    "SSN": "Scalloped bonnethead",
+    "SSQ": "Velvet dogfish",
+    "TIG": "Tiger shark",
+    "WSH": "White shark",
+}
 _MEASURES = {"TL": "total", "FL": "fork", "PCL": "precaudal"}
 #: The keys that every species needs, with what they mean.
 MEANINGS = {
@@ -30,6 +65,11 @@ def published_row(code: str) -> PublishedRow | None:
     path = bundled_path("pipelines/published/sharks32_biology.csv")
     with path.open(encoding="utf-8", newline="") as file:
         return next((row for row in csv.DictReader(file) if row["species"] == code.upper()), None)
+
+
+def full_name(row: PublishedRow) -> str:
+    """A species' English and scientific names, for the report."""
+    return f"{COMMON_NAMES[row['species']]}, {row['name']}"
 
 
 def why_blank(row: PublishedRow | None) -> str:

@@ -16,7 +16,7 @@ from geo_easifish.runtime.driver import inspect
 from geo_easifish.runtime.folder import require_writable
 from geo_easifish.starter.arguments import grid_keys, named_files, parse_years
 from geo_easifish.starter.draft import DraftSource, flow
-from geo_easifish.starter.effort import draft_effort
+from geo_easifish.starter.fisheries import draft_fishery
 from geo_easifish.starter.life_history import MEANINGS, published_row, why_blank
 from geo_easifish.starter.range_tests import draft_test
 from geo_easifish.starter.records import draft_records
@@ -57,7 +57,7 @@ def _draft(
     problems: list[Problem] = []
     for fishery, paths in effort_files.items():
         with gathering(problems):
-            draft.effort[fishery] = [draft_effort(path, grid, span) for path in paths]
+            draft.effort[fishery] = draft_fishery(paths, grid, span)
     for code, paths in record_files.items():
         row = published_row(code)
         with gathering(problems):

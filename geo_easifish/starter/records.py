@@ -15,7 +15,7 @@ from geo_easifish.readers.tables.batches import Table
 from geo_easifish.readers.tables.columns import distinct
 from geo_easifish.readers.values.numbers import is_blank
 from geo_easifish.spatial.grid import Grid
-from geo_easifish.starter.draft import DraftSource, NextStep, Priority
+from geo_easifish.starter.draft import DraftSource
 from geo_easifish.starter.roles import role_keys
 from geo_easifish.study.ranges import RecordFile
 
@@ -31,24 +31,30 @@ def _choose_species(source: DraftSource, table: Table, code: str, name: str | No
         }
         held[column] = sorted(text for text in texts if not is_blank(text))
         own = [text for text in held[column] if " ".join(plain(text).split()[:2]) in wanted]
-        if own and own != held[column]:
+        if own and (others := [text for text in held[column] if text not in own]):
             source.keys["where"] = {column: own[0] if len(own) == 1 else own}
+            source.tell(
+                f"Only the rows of {listing(own)} are kept. If any of {listing(others)} is the same species, "
+                "add it to `where`."
+            )
         if own:
             return
-    if columns and (names := held[columns[0]]) and (name or len(names) > 1):
+    if columns and (names := held[columns[0]]):
         text = (
             f"Every row is taken as this species, though '{columns[0]}' holds {listing(names, 5)}; "
             "check that, or choose rows with `where`."
         )
-        source.steps.append(NextStep(Priority.DOUBTFUL_INPUT, text))
+        source.tell(text)
 
 
 def _tell_of_other_species(source: DraftSource, table: Table, name: str | None) -> None:
     """Compare an AquaMaps file's species with the code's. Genera are renamed, so they are ignored."""
     held = [epithet for column in table.find_all(["Species"]) for epithet in table.sampled(column)[:1]]
-    if name and held and plain(held[0]) != plain(name.split()[-1]):
+    if held and not name:
+        source.tell(f"Its species is '{held[0]}'; check that this is the code's.")
+    elif name and held and plain(held[0]) != plain(name.split()[-1]):
         text = f"Its species is '{held[0]}', but this code is {name}; check the code and the file."
-        source.steps.append(NextStep(Priority.DOUBTFUL_INPUT, text))
+        source.tell(text)
 
 
 def draft_records(path: Path, code: str, name: str | None, grid: Grid) -> DraftSource:

@@ -8,7 +8,14 @@ from typing import Any
 
 from geo_easifish.errors import listing
 from geo_easifish.starter.draft import DraftSource, NextStep, Priority, comment, flow
-from geo_easifish.starter.life_history import OCEAN, OCEANIC, biology_lines, published_row, why_blank
+from geo_easifish.starter.life_history import (
+    OCEAN,
+    OCEANIC,
+    biology_lines,
+    full_name,
+    published_row,
+    why_blank,
+)
 from geo_easifish.starter.range_tests import DraftTest
 from geo_easifish.study.grid import GridSettings, ocean_of
 from geo_easifish.study.json_schema import SCHEMA_FILE
@@ -102,7 +109,7 @@ def _species_lines(draft: DraftStudy, code: str) -> list[str]:
     fisheries = list(draft.effort)
     return [
         f"  {flow(code)}:",
-        *([f"    name: {flow(row['name'])}"] if row else []),
+        *([f"    name: {flow(full_name(row))}"] if row else []),
         *_range_lines(code, draft.records[code]),
         *_test_lines(draft.tests.get(code)),
         *biology_lines(row),
@@ -179,7 +186,8 @@ def _general_steps(draft: DraftStudy) -> list[NextStep]:
         )
         steps.append(NextStep(Priority.SUSCEPTIBILITY, text))
         text = (
-            f"Add every other fleet that catches these species. The study has only {listing(draft.effort)}."
+            f"Add every other fleet that catches these species, since the study has only "
+            f"{listing(draft.effort)}. Say in `description` which are missing."
         )
         steps.append(NextStep(Priority.MISSING_EFFORT, text))
     if published:

@@ -13,7 +13,7 @@ import yaml
 
 import geo_easifish as ef
 from geo_easifish.starter.draft import flow
-from geo_easifish.starter.life_history import OCEANIC, biology_lines, published_row
+from geo_easifish.starter.life_history import COMMON_NAMES, OCEANIC, biology_lines, published_row
 from geo_easifish.study.document import parse
 from tests.helpers import ROOT, cli
 
@@ -104,7 +104,7 @@ def test_each_species_gets_its_rows_its_life_history_and_its_recipe(here):
 
 def test_every_published_species_but_the_kitefin_has_a_valid_life_history():
     codes = list(pd.read_csv(ROOT / "pipelines/published/sharks32_biology.csv")["species"])
-    assert set(OCEANIC) < set(codes)
+    assert set(OCEANIC) < set(codes) == set(COMMON_NAMES)
     species = {code: yaml.safe_load("\n".join(biology_lines(published_row(code)))) for code in codes}
     study = ef.Study.model_validate({"species": species})
     assert [code for code, one in study.species.items() if one.l_inf is None] == ["SCK"]
@@ -208,6 +208,37 @@ def test_a_pattern_is_one_source_though_some_files_have_other_years(here):
     study, _ = init("--years", "2014-2015", "--effort", "LL=log_*.csv")
     assert [source["path"] for source in study["fisheries"]["LL"]["effort"]] == [str(here / "log_*.csv")]
     assert total_effort() == 2 * 80 * 1000
+
+
+def test_each_file_of_a_pattern_gets_its_own_account_where_they_differ(here):
+    log = pd.read_csv("log.csv").rename(columns={"n_hooks": "effort"})
+    log[:40].assign(Date="2001-03-15", effort_unit=["hooks"] * 30 + ["days"] * 10).to_csv(
+        "q1.csv", index=False
+    )
+    log[40:].assign(Date="2014-03-15", effort_unit="days").to_csv("q2.csv", index=False)
+    study, said = init("--effort", "LL=q?.csv")
+    assert [Path(source["path"]).name for source in study["fisheries"]["LL"]["effort"]] == [
+        "q1.csv",
+        "q2.csv",
+    ]
+    assert "files are in hooks, days, which cannot be added" in said
+    assert "Every cell fished from 2001 to 2014 counts" in said
+
+
+def test_the_years_reach_dated_polygons(here):
+    grounds = [shapely.box(61, -3, 62, -2), shapely.box(64, -5, 66, -3)]
+    gpd.GeoDataFrame({"year": [2014, 2013], "days": [5, 70]}, geometry=grounds, crs=4326).to_file(
+        "grounds.gpkg"
+    )
+    init("--years", "2014", "--effort", "A=grounds.gpkg")
+    assert total_effort() == pytest.approx(5)
+
+
+def test_records_that_may_be_of_another_species_or_spelling_are_told(here):
+    pd.read_csv("log.csv").assign(species="BSH").to_csv("blue.csv", index=False)
+    _, said = init("--records", "YFT=blue.csv", "--records", "OCS=seen.csv")
+    assert "YFT, blue.csv: Every row is taken as this species, though 'species' holds BSH" in said
+    assert "If any of Sphyrna lewini is the same species" in said
 
 
 def test_a_scanned_map_is_named_as_one(here):
