@@ -11,6 +11,16 @@ from collections.abc import Iterable
 
 _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
+#: ICCAT's and IOTC's commonest codes for units of effort.
+_UNIT_CODES = {
+    "no.hooks": "hooks",
+    "no.sets": "sets",
+    "fish.hour": "fishing hours",
+    "fhours": "fishing hours",
+    "d.fish": "fishing days",
+    "fdays": "fishing days",
+}
+
 
 def number(value: object) -> str:
     """Three significant digits, or every digit of a large or whole number. Text stays as it is.
@@ -31,6 +41,11 @@ def number(value: object) -> str:
         return f"{value:,.0f}"
     short = f"{value:#.3g}".rstrip(".")
     return f"{value:.6g}" if short == "1.00" else short  # which side of 1 a ratio is on decides its status
+
+
+def unit_words(unit: str) -> str:
+    """A unit of effort in words, where it is a commission's code."""
+    return _UNIT_CODES.get(unit, unit)
 
 
 def longitude_label(degrees: float) -> str:

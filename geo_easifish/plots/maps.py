@@ -11,7 +11,7 @@ import pandas as pd
 import xarray as xr
 
 from geo_easifish.common.arrays import Floats, Mask
-from geo_easifish.common.formats import latitude_label, longitude_label
+from geo_easifish.common.formats import latitude_label, longitude_label, unit_words
 from geo_easifish.common.thresholds import occupied
 from geo_easifish.errors import bad_input
 from geo_easifish.plots import style
@@ -141,7 +141,7 @@ def footprint_map(footprint: xr.Dataset, band: str = "effort", *, ax: Axes | Non
     norm = Normalize(0, top if band == "effort" and top else 1)
     if logarithmic:
         norm = LogNorm(max(low, top / 1e5), top)
-    units = literal(footprint.attrs.get("units") or "effort").capitalize()
+    units = literal(unit_words(footprint.attrs.get("units") or "effort")).capitalize()
     image = show_cells(ax, values, grid, cmap="viridis_r", norm=norm, white_zeros=True)
     colour_bar(ax, image, f"{units} per cell" if band == "effort" else "Share of the cell fished")
     base_map(ax, grid, literal(footprint.attrs.get("fishery", ""), 36))

@@ -89,7 +89,8 @@ def _stability_figures(results: Results) -> Iterator[Figure]:
         caption = (
             f"Each species' rank by the {base} formula, and when one choice at a time is changed from that. "
             "A row of one shade is a firm rank. Wider and narrower ranges take ψ at its two bounds. "
-            "Coarse cells are those in which a fleet reports its effort, if larger than the grid's."
+            "Coarse cells are those in which a fleet reports its effort, if larger than the grid's; "
+            "“partly fished” is the occupancy model's estimate."
         )
         panel = Panel(ranks.rank_stability, (results.tables["robustness"][["variant", "species", "rank"]],))
         yield Figure("rank_stability", "stability", caption, [panel], (PAGE, 0.8 + 0.19 * count))

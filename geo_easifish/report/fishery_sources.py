@@ -8,7 +8,7 @@ from itertools import groupby
 import pandas as pd
 
 from geo_easifish.common.accounts import Account
-from geo_easifish.common.formats import number
+from geo_easifish.common.formats import number, unit_words
 from geo_easifish.errors import listing
 from geo_easifish.report.html import PageTable
 from geo_easifish.report.wording import given_keys, percent
@@ -18,15 +18,6 @@ from geo_easifish.study.notation import as_yaml
 
 #: Keys that only say which column is which. reading.csv has those.
 ROLE_KEYS = ("path", "lon", "lat", "date", "columns", *CODES)
-#: ICCAT's and IOTC's commonest codes for units of effort.
-_UNIT_CODES = {
-    "no.hooks": "hooks",
-    "no.sets": "sets",
-    "fish.hour": "fishing hours",
-    "fhours": "fishing hours",
-    "d.fish": "fishing days",
-    "fdays": "fishing days",
-}
 _UPSCALING = {
     "fill": "all fished",
     "centroid": "fished at their centres",
@@ -40,7 +31,7 @@ def effort_words(effort: float, unit: str) -> str:
     >>> effort_words(1200, "no.hooks"), effort_words(3, "")
     ('1,200 hooks', '3 in mixed or unstated units')
     """
-    return f"{number(effort)} {_UNIT_CODES.get(unit, unit) or 'in mixed or unstated units'}"
+    return f"{number(effort)} {unit_words(unit) or 'in mixed or unstated units'}"
 
 
 def year_spans(years: Iterable[int]) -> str:

@@ -152,7 +152,7 @@ def headlines(results: Results, more_doubts: Sequence[Statement] = ()) -> list[H
         *_assumed_shares(results),
         *missing_effort(results),
         *unset_susceptibility(results),
-        *borrowed_statement(results.study),
+        *borrowed_statement(results),
     ]
     first = "What is firm" if choices_tried(results) else "What this run gives"
     every = [

@@ -15,7 +15,7 @@ UNDEFINED = "undefined"
 _ASSUMED = (
     "How many animals a given amount of fishing catches (the catchability) is assumed. Tested against "
     "47 assessed stocks, the method's level of fishing was further out than guessing the average, "
-    "and its ranking was not confirmed. So “firm” below means only that no choice of method changes it."
+    "and its ranking was not confirmed. So “firm” below means only that no choice that was tried changes it."
 )
 
 

@@ -15,6 +15,7 @@ from geo_easifish.results import Results
 from geo_easifish.study.notation import as_yaml
 from geo_easifish.study.ranges import PredictorFile, Range, SdmSettings
 from geo_easifish.study.schema import Study, named_ranges, sdm_settings
+from geo_easifish.study.species import Estimators
 
 #: A setting that more species or fisheries than this share is given as that of "the others".
 _MOST_NAMED = 4
@@ -205,6 +206,10 @@ def _ranges(results: Results) -> Iterator[str]:
         yield f"Each range was {_for_each((_made_from(spec), label) for label, spec in specs.items())}."
     if fitted := {label: sdm_settings(study, spec) for label, spec in specs.items() if spec.occurrences}:
         yield from _ensembles(results, fitted)
+    if monthly := [label for label, dataset in results.ranges.items() if "month" in dataset.dims]:
+        yield f"The range changed by month for {series(monthly)}, and was set against that month's fishing."
+    if sized := [code for code, one in study.species.items() if one.size_ranges]:
+        yield f"Animals of some lengths had a range of their own for {series(sized)}."
     if study.projection:
         yield f"Fitted ranges were projected onto other layers of {series(study.projection)}."
     rules = {label: dataset.attrs["psi_rule"] for label, dataset in results.ranges.items()}
@@ -213,16 +218,17 @@ def _ranges(results: Results) -> Iterator[str]:
         for label, rule in rules.items()
         if rule != "not needed"
     ]
-    if chosen:
+    if chosen and "probability" not in study.overlap.weight:
         yield f"A cell was occupied where its probability reached ψ, which was {_for_each(chosen)}."
 
 
 def _overlaps(results: Results) -> Iterator[str]:
     study = results.study
-    if results.ranges and results.footprints and study.mortality != "effort":
-        yield f"Overlap was the share of a range that a fishery fished, {_WEIGHTS[study.overlap.weight]}."
     exposures = [one.exposure(name) for one in study.species.values() for name in study.fisheries]
-    if given := sum(one.overlap is not None for one in exposures):
+    given = sum(one.overlap is not None for one in exposures)
+    if given < len(exposures) and study.mortality != "effort":
+        yield f"Overlap was the share of a range that a fishery fished, {_WEIGHTS[study.overlap.weight]}."
+    if given:
         which = "Every overlap was" if given == len(exposures) else "The overlaps marked as given were"
         yield f"{which} supplied as an input, and not computed from maps."
 
@@ -230,6 +236,13 @@ def _overlaps(results: Results) -> Iterator[str]:
 def _engine(results: Results) -> Iterator[str]:
     study = results.study
     yield _CONVENTIONS[study.mortality]
+    estimators = [
+        (series(one.m.estimators), code)
+        for code, one in study.species.items()
+        if isinstance(one.m, Estimators)
+    ]
+    for names, codes in _grouped(estimators).items():
+        yield f"Natural mortality of {series(codes)} was estimated from life history, by {names}."
     if study.mortality == "published":
         plus = f", with a plus group from {study.plus_group:g} cm" if study.plus_group else ""
         yield f"Length classes were {study.length_step:g} cm wide{plus}."

@@ -8,16 +8,22 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from geo_easifish.common.arrays import Mask
 from geo_easifish.common.formats import number
+from geo_easifish.engine.inputs import PrintedValue
 from geo_easifish.report.html import PageTable
 from geo_easifish.report.wording import PARAMETERS, Statement, file_words, sentence_case, series, some_species
 from geo_easifish.results import Results
+from geo_easifish.spatial.region import SMALL_GRID
 from geo_easifish.study.grid import ocean_of
 from geo_easifish.study.notation import as_yaml
 from geo_easifish.study.schema import Study
 
-_INTERVAL = re.compile(r"; mean, with 95% of draws from (\S+) to (\S+)")
-_OCEANS = {"Pacific": "pac[ií]fi", "Indian": r"\b[ií]nd(ian|ien|ico|o)\b", "Atlantic": "atl[aá]nti"}
+_OCEANS = {
+    "Pacific": "pac[ií]fi",
+    "Indian": r"\b[ií]nd(ian|ien|ico|o)\b",
+    "Atlantic": "atl[aá]nti|mediterr|carib|gulf of mexico",
+}
 
 
 @dataclass(frozen=True)
@@ -50,22 +56,31 @@ def _is_elsewhere(words: str, here: str | None) -> bool:
     return bool(here and named and here not in named)
 
 
-def borrowed_biology(study: Study) -> dict[str, str]:
-    """The species whose life history is from another ocean than the grid's, each with that ocean."""
+def _region(results: Results) -> Mask | None:
+    """The cells of the study's region, where its footprints are in memory to show them."""
+    if not results.footprints or results.study.grid.lattice().size > SMALL_GRID:
+        return None
+    return next(iter(results.footprints.values()))["fished"].notnull().to_numpy()
+
+
+def borrowed_biology(results: Results) -> dict[str, str]:
+    """The species whose life history is from another ocean than the region's, each with that ocean."""
+    study = results.study
     sources = {code: one.biology_source for code, one in study.species.items() if one.biology_source}
-    here = ocean_of(study.grid) if sources else None
+    here = ocean_of(study.grid, _region(results)) if sources else None
     return {code: one.ocean for code, one in sources.items() if one.ocean and _is_elsewhere(one.ocean, here)}
 
 
-def borrowed_statement(study: Study) -> Iterator[Statement]:
+def borrowed_statement(results: Results) -> Iterator[Statement]:
     """The summary's one line on borrowed biology, if there is any."""
-    if borrowed := borrowed_biology(study):
+    if borrowed := borrowed_biology(results):
         oceans = series(dict.fromkeys(borrowed.values()))
-        which = some_species(borrowed, len(study.species))
+        which = some_species(borrowed, len(results.study.species))
         yield Statement(f"The biology of {which} is borrowed from another ocean ({oceans}).")
 
 
-def _biology(study: Study, code: str) -> str:
+def _biology(results: Results, code: str) -> str:
+    study = results.study
     species = study.species[code]
     source = species.biology_source
     measure = species.length_measure
@@ -78,7 +93,7 @@ def _biology(study: Study, code: str) -> str:
         sentences.append(f"The life history is from {source.reference.rstrip('.')}.")
     elif not study.tables.biology:
         sentences.append("The study names no source for the life history.")
-    if ocean := borrowed_biology(study).get(code):
+    if ocean := borrowed_biology(results).get(code):
         sentences.append(f"It is borrowed from another ocean ({ocean}), and may not hold here.")
     elif source and source.ocean:
         sentences.append(f"The study gives its ocean as “{source.ocean}”.")
@@ -111,12 +126,10 @@ def _table(caption: str, rows: pd.DataFrame) -> PageTable:
     """Rows of inputs.csv under readable headings. A value's comment gives its interval and its origin."""
     shown: list[tuple[str, ...]] = []
     for key, fisheries, text, source in rows[["parameter", "fishery", "value", "origin"]].to_numpy():
-        value, _, comment = text.partition(" # ")
+        value, comment, ends = PrintedValue.of(text, source)
         if key == "overlap" and source != "estimate":
             comment = "given, not computed"
-        ends = _INTERVAL.search(comment)
-        interval = "–".join(number(float(end)) for end in ends.groups()) if ends else ""
-        comment = _INTERVAL.sub("", comment)
+        interval = "–".join(map(number, ends or ()))
         is_repeat = bool(shown) and shown[-1][1] == key
         name = "" if is_repeat else sentence_case(PARAMETERS.get(key.split(" ")[0], ""))
         value = _shortened(value) if source == "estimate" else value
@@ -132,10 +145,11 @@ def overlaps_in_draws(results: Results, code: str) -> dict[str, DrawnOverlap]:
         return {}
     inputs = results.tables["inputs"]
     rows = inputs[(inputs["species"] == code) & (inputs["parameter"] == "overlap")]
+    printed = {row.fishery: PrintedValue.of(str(row.value), str(row.origin)) for row in rows.itertuples()}
     return {
-        fishery: DrawnOverlap(float(text.partition(" # ")[0]), *map(float, ends.groups()))
-        for fishery, text in zip(rows["fishery"], rows["value"], strict=True)
-        if (ends := _INTERVAL.search(text))
+        str(name): DrawnOverlap(float(one.value), *one.interval)
+        for name, one in printed.items()
+        if one.interval
     }
 
 
@@ -161,7 +175,7 @@ def species_parameters(results: Results, code: str) -> SpeciesParameters:
     """The life history and the parameters by fishery. Results without `inputs` have no tables."""
     study = results.study
     if "inputs" not in results.tables:
-        return SpeciesParameters(_biology(study, code), [])
+        return SpeciesParameters(_biology(results, code), [])
     inputs = results.tables["inputs"]
     is_own = inputs["species"] == code
     has_fishery = inputs["fishery"] != ""
@@ -173,4 +187,4 @@ def species_parameters(results: Results, code: str) -> SpeciesParameters:
         ),
     }
     tables = [_table(caption, rows) for caption, rows in parts.items() if len(rows)]
-    return SpeciesParameters(_biology(study, code), tables, _rebuilding(results, code))
+    return SpeciesParameters(_biology(results, code), tables, _rebuilding(results, code))

@@ -27,6 +27,8 @@ def range_fact(results: Results, label: str) -> str:
         text += f" On records left out, its AUC is {auc:.2f} (chance is 0.5{luck})."
     if row["psi_rule"] == "not needed":
         return text
+    if "probability" in results.study.overlap.weight:
+        return f"{text} Overlap weights each cell by its probability, so the range needs no edge."
     text += f" It ends where probability falls below ψ = {number(row['psi'])}."
     if row["psi_rule"] == "tenth_percentile":
         text += " That holds nine tenths of the records, and takes the species to be oceanic."

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from geo_easifish.bundled import COMMISSIONS
 from geo_easifish.common.accounts import LOSS_WARNING_SHARE
 from geo_easifish.common.warnings import RunWarning
+from geo_easifish.readers.sources.fleets import UNSTATED
 from geo_easifish.report.fishery_sources import (
     effort_by,
     effort_words,
@@ -20,7 +21,7 @@ from geo_easifish.results import Results
 from geo_easifish.study.files import ShapeFile
 from geo_easifish.study.scenarios import STATUS_QUO
 
-#: With more fisheries than this, the summary leaves their effort and gears to the appendix.
+#: With more fisheries, or flags, than this, the summary leaves their details to the appendix.
 _MOST_DESCRIBED = 3
 _MOST_GEARS = 6
 #: The factors of susceptibility that only knowledge of the animal and the gear can give.
@@ -53,6 +54,10 @@ def _fishery_words(results: Results, name: str) -> str:
     files = {one.file for one in accounts}
     if any(one.kind in _WRONG_TOTALS and one.subject in files for one in results._warnings):
         details += ", a total that a warning puts in doubt"
+    flags = effort_by("flag", accounts).index
+    is_known = UNSTATED not in flags and all("effort_by_flag" in one.facts for one in accounts)
+    if is_known and 0 < len(flags) <= _MOST_DESCRIBED:
+        details += f", flagged {series(flags)} only"
     gears = effort_by("gear", accounts).index
     if len(gears) > 1:
         pooled = f"the gears {series(gears)}" if len(gears) <= _MOST_GEARS else f"{len(gears)} gears"
@@ -115,7 +120,7 @@ def unset_susceptibility(results: Results) -> Iterator[Statement]:
     is_everywhere = len(unset) == fished["species"].isin(codes).sum()
     where = "" if is_everywhere else " in some fisheries"
     yield Statement(
-        f"Susceptibility is left at its highest for {some_species(codes, len(study.species))}{where}.",
-        "The study gives no selectivity, encounterability or mortality on capture, so animals of every "
-        "length are taken to meet the gear, be caught and die.",
+        f"How gear meets and kills {some_species(codes, len(study.species))} is not given{where}.",
+        "Selectivity, encounterability and mortality on capture are left at 1, their highest value, which "
+        "raises the ratios.",
     )

@@ -8,6 +8,7 @@ from typing import Self
 from pydantic import model_validator
 
 from geo_easifish.bundled import COMMISSIONS, Commission
+from geo_easifish.common.arrays import Mask
 from geo_easifish.errors import InputError
 from geo_easifish.spatial.grid import Grid
 from geo_easifish.study.base import Model, Number, Positive, invalid
@@ -81,8 +82,10 @@ class GridSettings(Model):
         return Grid(self.west, self.east, self.south, self.north, self.resolution)
 
 
-def ocean_of(settings: GridSettings) -> str | None:
+def ocean_of(settings: GridSettings, region: Mask | None = None) -> str | None:
     """The ocean of a bundled region, or of a grid that lies plainly in one: Pacific, Indian or Atlantic.
+
+    `region` has the cells of any other region, where they are known.
 
     >>> ocean_of(GridSettings(region="iotc")), ocean_of(GridSettings(west=-180, east=180))
     ('Indian', None)
@@ -93,5 +96,5 @@ def ocean_of(settings: GridSettings) -> str | None:
             return commission.ocean
     from geo_easifish.spatial.oceans import ocean_shares
 
-    shares = ocean_shares(settings.lattice())
+    shares = ocean_shares(settings.lattice(), region)
     return next((ocean for ocean, share in shares.items() if share >= PLAINLY), None)

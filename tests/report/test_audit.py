@@ -3,6 +3,7 @@
 import html
 import re
 
+import numpy as np
 import pytest
 import yaml
 
@@ -13,7 +14,7 @@ from geo_easifish.report.parameters import species_parameters
 from geo_easifish.report.scenario_words import measure_words, scenario_section
 from geo_easifish.report.wording import MIXED_CATEGORIES, PARAMETERS
 from geo_easifish.study.scenarios import CHANGES, Measure
-from tests.helpers import GRID, SHARK, assess, small_study
+from tests.helpers import GRID, SHARK, assess, small_study, write_raster, write_study
 
 FLEETS = {"fisheries": {"LL": {}, "PS": {}, "GN": {}}, "groups": {"nets": ["PS", "GN"]}}
 BOX = {"west": 170, "east": -170, "south": -5, "north": 4}
@@ -103,6 +104,44 @@ def test_the_methods_are_this_study_s_own(mapped):
     assert "Phillips" not in references
 
 
+def test_the_methods_tell_only_of_what_was_done(tmp_path):
+    given = {"hooks": {"overlap": 0.2}, "nets": {"overlap": 0.1}}
+    shark = SHARK | {"range": {"raster": "range.tif", "psi": 0.7}, "m": {"estimators": ["frisk", "jensen"]}}
+    path = small_study(tmp_path, species={"FAL": shark | {"fisheries": given}})
+    text = methods_paragraph(ef.run(path, cache=False, workers=1))
+    assert "Every overlap was supplied" in text
+    assert "counting cells" not in text
+    assert "Natural mortality of FAL was estimated from life history, by frisk and jensen." in text
+
+    write_raster(tmp_path / "months.tif", np.ones((12, 10, 10), np.float32) / 2)
+    young = {"lengths": [0, 100], "range": {"raster": "months.tif", "psi": 0.4, "monthly": True}}
+    keys = {"species": {"FAL": shark | {"size_ranges": [young]}}, "overlap": {"weight": "probability"}}
+    results = ef.run(small_study(tmp_path, **keys), cache=False, workers=1)
+    text = methods_paragraph(results)
+    assert "The range changed by month for FAL" in text
+    assert "had a range of their own for FAL" in text
+    assert "reached ψ" not in text
+    assert "falls below ψ" not in section(results, "species-FAL")
+
+
+def test_a_name_with_a_hash_is_no_comment():
+    entries = {"Fleet # 1": {"overlap": 0.2}, "B": {"overlap": 0.1}}
+    results = assess(entries, {"known": {"deaths": {"Fleet # 1": 30, "B": 10}}})
+    (deaths,) = species_parameters(results, "X").tables[0].rows.query("Key == 'known.deaths'")["Value"]
+    assert yaml.safe_load(deaths) == {"Fleet # 1": 30, "B": 10}
+
+
+def test_borrowed_biology_is_judged_by_the_region_and_not_by_its_box(tmp_path):
+    """The box is about half Atlantic, and the region is its part in the Pacific."""
+    grid = ef.Grid(-100, -60, 5, 20, 1)
+    (tmp_path / "area.csv").write_text('wkt\n"POLYGON ((-100 5, -90 5, -90 12, -100 12, -100 5))"\n')
+    (tmp_path / "sets.csv").write_text("lon,lat\n-95.5,8.5\n")
+    shark = SHARK | {"range": {"polygon": "area.csv"}, "biology_source": {"ocean": "Gulf of Mexico"}}
+    keys = {"grid": vars(grid) | {"region": "area.csv"}, "species": {"FAL": shark}, "draws": 1}
+    path = write_study(tmp_path, fisheries={"A": {"effort": {"type": "points", "path": "sets.csv"}}}, **keys)
+    assert "borrowed from another ocean" in section(ef.run(path, cache=False, workers=1), "answer")
+
+
 def test_a_given_overlap_is_marked_and_a_computed_one_is_not(mapped):
     assert summary.best_overlaps(mapped).iloc[0].to_dict() == {
         "Species": "FAL",
@@ -168,7 +207,7 @@ def test_the_summary_gives_the_fisheries_gears_and_the_appendix_their_shares(tmp
     (tmp_path / "sets.csv").write_text("\n".join([header, *rows, off_the_grid]))
     path = small_study(tmp_path, fisheries={"PS": {"effort": {"type": "iattc", "path": "sets.csv"}}})
     results = ef.run(path, cache=False, workers=1)
-    scope = "that of “PS” (100 sets in 2019, pooling the gears DEL and OBJ). No other fleet is counted."
+    scope = "that of “PS” (100 sets in 2019, pooling the gears DEL and OBJ)"
     assert scope in section(results, "answer")
     assert scope in summary.terminal_summary(results, "run")[0][0]
     text = section(results, "footprints")
@@ -177,13 +216,15 @@ def test_the_summary_gives_the_fisheries_gears_and_the_appendix_their_shares(tmp
 
 
 def test_gears_and_years_outside_the_region_are_not_the_fisherys(tmp_path):
-    rows = ["-110.5,0.5,2019,LL", "-110.5,1.5,2019,LL", "-119.5,9.5,2005,GN"]
-    (tmp_path / "sets.csv").write_text("\n".join(["lon,lat,year,gear", *rows]))
+    rows = ["-110.5,0.5,2019,LL,CHN", "-110.5,1.5,2019,LL,CHN", "-119.5,9.5,2005,GN,USA"]
+    (tmp_path / "sets.csv").write_text("\n".join(["lon,lat,year,gear,flag", *rows]))
     (tmp_path / "south.csv").write_text('wkt\n"POLYGON ((-120 0, -110 0, -110 5, -120 5, -120 0))"\n')
-    fisheries = {"A": {"effort": {"type": "points", "path": "sets.csv", "columns": {"gear": "gear"}}}}
+    fisheries = {
+        "A": {"effort": {"type": "points", "path": "sets.csv", "columns": {"gear": "gear", "flag": "flag"}}}
+    }
     path = small_study(tmp_path, grid=vars(GRID) | {"region": "south.csv"}, fisheries=fisheries)
     results = ef.run(path, cache=False, workers=1)
-    assert "“A” (2 records in 2019)." in section(results, "answer")
+    assert "“A” (2 records in 2019, flagged CHN only)." in section(results, "answer")
     assert "Effort by gear: LL 100%." in section(results, "footprints")
 
 
@@ -209,14 +250,14 @@ def test_withheld_effort_is_told_in_the_summary(tmp_path, keep):
 @pytest.mark.parametrize(
     ("entries", "told"),
     [
-        ({"LL": {"overlap": 0.2}}, "left at its highest for X."),
-        ({"LL": {"overlap": 0.2}, "PS": {"overlap": 0.2, "avm": 0.5}}, "highest for X in some fisheries."),
+        ({"LL": {"overlap": 0.2}}, "meets and kills X is not given."),
+        ({"LL": {"overlap": 0.2}, "PS": {"overlap": 0.2, "avm": 0.5}}, "X is not given in some fisheries."),
         ({"LL": {"overlap": 0}, "PS": {"overlap": 0.2, "pcm": 0.5}}, None),
     ],
 )
 def test_susceptibility_that_is_left_at_1_is_told_where_it_kills(entries, told):
     text = section(assess(entries), "answer")
-    assert told in text if told else "left at its highest" not in text
+    assert told in text if told else "left at 1" not in text
 
 
 @pytest.mark.parametrize(("overlap", "crosses"), [(0.001, False), (0.2, True)])
