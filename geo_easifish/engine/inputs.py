@@ -6,7 +6,6 @@ the species' entry for the fishery, or with neither, at the top. A value is YAML
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Iterator
 from typing import Literal, NamedTuple
 
@@ -22,7 +21,7 @@ from geo_easifish.engine.susceptibility import SusceptibilityModel
 from geo_easifish.engine.tables import Quantiles
 from geo_easifish.study.common import origin
 from geo_easifish.study.estimators import ESTIMATOR_NEEDS
-from geo_easifish.study.notation import as_yaml
+from geo_easifish.study.notation import as_yaml, interval_words, mean_words
 from geo_easifish.study.priors import Prior, central
 from geo_easifish.study.schema import Study
 from geo_easifish.study.species import Estimators
@@ -42,31 +41,7 @@ class InputRow(NamedTuple):
 
 def _interval(draws: Floats) -> str:
     spread = Quantiles.of(draws.reshape(1, -1))
-    return f"95% of draws from {spread.low[0]:.4g} to {spread.high[0]:.4g}"
-
-
-class PrintedValue(NamedTuple):
-    """The parts of a cell of the column `value`."""
-
-    value: str
-    comment: str
-    interval: tuple[float, float] | None
-    """The 95% interval of an estimate that is given as its mean."""
-
-    @classmethod
-    def of(cls, text: str, origin: str) -> PrintedValue:
-        """Read back what `_estimate` wrote. A value that the user gave has no comment, and may hold a #.
-
-        >>> PrintedValue.of(_estimate(np.linspace(0, 1, 41), "from the maps"), "estimate")
-        PrintedValue(value='0.5', comment='from the maps', interval=(0.025, 0.975))
-        """
-        if origin in ("study", "table"):
-            return cls(text, "", None)
-        value, _, comment = text.partition(" # ")
-        found = re.fullmatch(r"(.*); mean, with 95% of draws from (\S+) to (\S+)", comment)
-        return (
-            cls(value, found[1], (float(found[2]), float(found[3]))) if found else cls(value, comment, None)
-        )
+    return interval_words(spread.low[0], spread.high[0])
 
 
 def printed_estimate(draws: Floats) -> float:
@@ -76,7 +51,7 @@ def printed_estimate(draws: Floats) -> float:
 
 def _estimate(draws: Floats, source: str) -> str:
     """A computed value with where it is from, and with its interval if it varies."""
-    comment = f"{source}; mean, with {_interval(draws)}" if np.ptp(draws) else source
+    comment = mean_words(source, _interval(draws)) if np.ptp(draws) else source
     return as_yaml(printed_estimate(draws), comment)
 
 

@@ -10,13 +10,12 @@ import pandas as pd
 
 from geo_easifish.common.arrays import Mask
 from geo_easifish.common.formats import number
-from geo_easifish.engine.inputs import PrintedValue
 from geo_easifish.report.html import PageTable
 from geo_easifish.report.wording import PARAMETERS, Statement, file_words, sentence_case, series, some_species
 from geo_easifish.results import Results
 from geo_easifish.spatial.region import SMALL_GRID
 from geo_easifish.study.grid import ocean_of
-from geo_easifish.study.notation import as_yaml
+from geo_easifish.study.notation import PrintedValue, as_yaml
 from geo_easifish.study.schema import Study
 
 _OCEANS = {
