@@ -216,7 +216,7 @@ def test_the_summary_gives_the_fisheries_gears_and_the_appendix_their_shares(tmp
 
 
 def test_gears_and_years_outside_the_region_are_not_the_fisherys(tmp_path):
-    rows = ["-110.5,0.5,2019,LL,CHN", "-110.5,1.5,2019,LL,CHN", "-119.5,9.5,2005,GN,USA"]
+    rows = ["-110.5,0.5,2019,LL,CHN", "-110.5,1.5,2019,ll ,CHN", "-119.5,9.5,2005,GN,USA"]
     (tmp_path / "sets.csv").write_text("\n".join(["lon,lat,year,gear,flag", *rows]))
     (tmp_path / "south.csv").write_text('wkt\n"POLYGON ((-120 0, -110 0, -110 5, -120 5, -120 0))"\n')
     fisheries = {
