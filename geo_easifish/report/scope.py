@@ -120,7 +120,7 @@ def unset_susceptibility(results: Results) -> Iterator[Statement]:
     is_everywhere = len(unset) == fished["species"].isin(codes).sum()
     where = "" if is_everywhere else " in some fisheries"
     yield Statement(
-        f"How gear meets and kills {some_species(codes, len(study.species))} is not given{where}.",
+        f"The susceptibility of {some_species(codes, len(study.species))} is not given{where}.",
         "Selectivity, encounterability and mortality on capture are left at 1, their highest value, which "
         "raises the ratios.",
     )

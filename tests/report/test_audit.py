@@ -250,7 +250,7 @@ def test_withheld_effort_is_told_in_the_summary(tmp_path, keep):
 @pytest.mark.parametrize(
     ("entries", "told"),
     [
-        ({"LL": {"overlap": 0.2}}, "meets and kills X is not given."),
+        ({"LL": {"overlap": 0.2}}, "susceptibility of X is not given."),
         ({"LL": {"overlap": 0.2}, "PS": {"overlap": 0.2, "avm": 0.5}}, "X is not given in some fisheries."),
         ({"LL": {"overlap": 0}, "PS": {"overlap": 0.2, "pcm": 0.5}}, None),
     ],
