@@ -177,11 +177,12 @@ def _order(results: Results, robustness: pd.DataFrame, always: str) -> Conclusio
         place = "the highest-ranked" if reach == 1 else f"among the {reach} highest-ranked"
         place = f"the {reach} highest-ranked" if reach == len(leaders) > 1 else place
         verb = "is" if len(leaders) == 1 else "are"
-        answer = f"{_named(results, leaders)} {verb} {always}{place} of the {total} {whose}."
-        doubted = series(code for code in leaders if code in species_notes(results))
-        firm.append(
-            Statement(answer, f"But the range of {doubted} is in doubt, as told below." if doubted else "")
-        )
+        who = f"{_named(results, leaders)} {verb}"
+        if doubted := series(code for code in leaders if code in species_notes(results)):
+            caveat = f"But that rests on the range of {doubted}, which is in doubt."
+            doubts.append(Statement(f"{who} {place} of the {total} {whose}.", caveat))
+        else:
+            firm.append(Statement(f"{who} {always}{place} of the {total} {whose}."))
     differs = _varies(is_near)
     if not len(leaders) and differs.empty:
         doubts.append(Statement(f"No species is {always}ahead of the rest."))

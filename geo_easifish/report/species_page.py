@@ -131,7 +131,7 @@ def _facts(results: Results, base: pd.Series, ranges: Sequence[RangeEvidence]) -
         yield Fact("Category", f"At the known level, EASI-Fish calls it “{category}”.")
     else:
         choices = crossing_choices(results).get(code)
-        doubt = f" Its ratio crosses 1 with another choice of {series(choices, 'or')}." if choices else ""
+        doubt = f" Whether its ratio is above 1 depends on {series(choices)}." if choices else ""
         yield Fact(
             "Category",
             f"Under the assumed fishing, EASI-Fish calls it “{base['status']}”, and "

@@ -63,7 +63,10 @@ def draft_records(path: Path, code: str, name: str | None, grid: Grid) -> DraftS
     account = Account(path.name)
     if aquamaps.is_aquamaps(path):
         records = read_records(path, RecordFile(path=str(path)), code, grid, account)
-        source.description = f"AquaMaps' layout: {len(records):,} occurrence cells of 0.5°."
+        source.description = (
+            f"AquaMaps' layout: {len(records):,} occurrence cells of 0.5°. To use its own predicted map "
+            "instead, replace the range with `{raster: FILE, psi: 0.5}`."
+        )
         _tell_of_other_species(source, aquamaps.section(path, "occurrence"), name)
         return source
     opened = open_catch_table(path, RecordFile(path=str(path)), code, Account(path.name))

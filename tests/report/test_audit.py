@@ -265,7 +265,7 @@ def test_a_category_that_another_choice_changes_is_told(overlap, crosses):
     """F is about the overlap, and F_ref about 0.04, so a tenth of the catchability takes 0.2 across it."""
     results = assess({"LL": {"overlap": overlap}}, mortality="direct")
     assert ("another choice changes it for X" in section(results, "answer")) == crosses
-    told = re.search("crosses 1 with another choice of [^.]*the catchability", section(results, "species-X"))
+    told = re.search("above 1 depends on [^.]*the catchability", section(results, "species-X"))
     assert bool(told) == crosses
 
 

@@ -80,15 +80,15 @@ def test_an_unsupported_range_that_holds_the_catch_shows_both_facts(untested):
 
 
 @pytest.mark.parametrize("held", [0.2, 0.9])
-def test_a_firm_leader_whose_range_is_in_doubt_is_qualified(tmp_path, held):
+def test_a_leader_whose_range_is_in_doubt_is_not_firm(tmp_path, held):
     mapped = SHARK | {"range": {"raster": "range.tif", "psi": 0.7}}
     rare = SHARK | {"fisheries": {"hooks": {"overlap": 0.01}, "nets": {"overlap": 0}}}
     results = ef.run(
         small_study(tmp_path, draws=1, species={"FAL": mapped, "X": rare}), cache=False, workers=1
     )
     first, _, _ = texts(with_test(results, held))
-    assert "FAL is always the highest-ranked" in first
-    assert ("But the range of FAL is in doubt" in first) == (held < 0.5)
+    assert ("FAL is always the highest-ranked" in first) == (held > 0.5)
+    assert ("rests on the range of FAL" in first.partition("What is not firm")[2]) == (held < 0.5)
 
 
 @pytest.mark.parametrize(("is_met", "start"), [(True, "At least one"), (False, "None")])
