@@ -12,7 +12,7 @@ from geo_easifish.common.warnings import warning
 from geo_easifish.errors import InputError, listing
 from geo_easifish.readers.sources import agencies
 from geo_easifish.readers.sources.amounts import FoundEffortColumns, generic_effort_columns
-from geo_easifish.readers.sources.filters import FLAG, GEAR, candidates
+from geo_easifish.readers.sources.filters import flag_column, gear_column
 from geo_easifish.readers.sources.layouts import AgencyLayout, CatchNames
 from geo_easifish.readers.sources.repeats import SPECIES
 from geo_easifish.readers.tables.batches import Table, bare_name
@@ -100,16 +100,6 @@ class _CatchName:
     code: str
     unit: str
     set_type: str
-
-
-def gear_column(table: Table, spec: PositionFile) -> str | None:
-    """The column of gears or set types."""
-    return table.chosen(spec.columns.gear, next(iter(candidates(table, GEAR)), None))
-
-
-def flag_column(table: Table, spec: PositionFile) -> str | None:
-    """The column of flags or fleets."""
-    return table.chosen(spec.columns.flag, next(iter(candidates(table, FLAG)), None))
 
 
 def _names(agency: AgencyLayout | None) -> CatchNames:

@@ -21,12 +21,11 @@ from geo_easifish.readers.sources.catch_columns import (
     CatchRoles,
     as_effort_table,
     catch_roles,
-    flag_column,
-    gear_column,
     own_effort_columns,
 )
 from geo_easifish.readers.sources.catch_tables import open_catch_table
 from geo_easifish.readers.sources.effort import NAMED_AREA, NAMED_AREA_REMEDY, effort_layouts
+from geo_easifish.readers.sources.filters import flag_column, gear_column
 from geo_easifish.readers.sources.located import Extent, example, finish_reading, located_rows
 from geo_easifish.readers.sources.positions import as_cells
 from geo_easifish.readers.sources.selection import Dated, Selection

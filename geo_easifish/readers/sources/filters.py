@@ -64,6 +64,16 @@ def _one_edit_apart(first: str, second: str) -> bool:
     return long[at + 1 :] in (short[at:], short[at + 1 :]) or swapped == long
 
 
+def gear_column(table: Table, spec: PositionFile) -> str | None:
+    """The column of gears or set types."""
+    return table.chosen(spec.columns.gear, next(iter(candidates(table, GEAR)), None))
+
+
+def flag_column(table: Table, spec: PositionFile) -> str | None:
+    """The column of flags or fleets."""
+    return table.chosen(spec.columns.flag, next(iter(candidates(table, FLAG)), None))
+
+
 def resembles(value: str, wanted: str, *, is_flag: bool = False) -> bool:
     """Whether a cell is probably another spelling of what is wanted. Short codes must match to the letter.
 

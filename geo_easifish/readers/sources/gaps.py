@@ -9,7 +9,7 @@ from geo_easifish.common.arrays import Ints
 from geo_easifish.common.warnings import warning
 from geo_easifish.errors import listing
 from geo_easifish.readers.sources.agencies import EffortLayout
-from geo_easifish.readers.sources.filters import FLAG, candidates
+from geo_easifish.readers.sources.filters import flag_column
 from geo_easifish.readers.sources.located import NO_POSITION
 from geo_easifish.readers.tables.batches import Batch, Table
 from geo_easifish.readers.tables.columns import distinct
@@ -24,7 +24,7 @@ class Gaps:
     def __init__(self, table: Table, spec: EffortTable, layout: EffortLayout) -> None:
         self._table = table
         self._layout = layout
-        self._flag = table.chosen(spec.columns.flag, next(iter(candidates(table, FLAG)), None))
+        self._flag = flag_column(table, spec)
         self._idle_reason = (
             f"with zero or withheld effort ({layout.withheld})" if layout.withheld else "with zero effort"
         )
