@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from geo_easifish.assessment.sources import table_sources
-from geo_easifish.common.accounts import Account
+from geo_easifish.common.accounts import BELOW_MIN_EFFORT, Account
 from geo_easifish.common.warnings import warning
 from geo_easifish.effort.fleet import SourceEffort
 from geo_easifish.effort.tally import BOX, Tally, TallyBy, tally
@@ -101,12 +101,11 @@ def _apply_min_effort(
         boxes = own.coarse.merge(summed.coarse[thin_boxes][BOX].drop_duplicates())
         return float(cells["effort"].sum() + boxes["effort"].sum())
 
-    reason = "in a cell below `min_effort`"
     for own, rows, account in zip(tallies, row_counts, accounts, strict=True):
-        account.drop_count(reason, round(in_thin_cells(rows)))
+        account.drop_count(BELOW_MIN_EFFORT, round(in_thin_cells(rows)))
         account.facts["effort_below_min_effort"] = in_thin_cells(own)
-        if reason in account.dropped:
-            account.dropped[reason].effort = in_thin_cells(own)
+        if BELOW_MIN_EFFORT in account.dropped:
+            account.dropped[BELOW_MIN_EFFORT].effort = in_thin_cells(own)
     return Tally(
         summed.cells[~thin_cells].reset_index(drop=True), summed.coarse[~thin_boxes].reset_index(drop=True)
     )
