@@ -116,7 +116,7 @@ def assess_variant(model: SpeciesModel) -> dict[str, pd.DataFrame]:
     status_only = model.convention != "published"  # which needs the `direct` model beside it for the shares
     model = replace(model, draws=min(model.draws, VARIANT_DRAWS), status_only=status_only)
     model, _ = monte_carlo.fine_enough(model)
-    done = monte_carlo.join([monte_carlo.simulate(model, block) for block in monte_carlo.blocks(model)])
+    done = monte_carlo.simulate_in_turn(model)
     return {"vulnerability": vulnerability_table(model, done), "mortality": _impact_table(model, done)}
 
 

@@ -167,6 +167,11 @@ def join(done: Sequence[Block]) -> Block:
     )
 
 
+def simulate_in_turn(model: SpeciesModel) -> Block:
+    """Run every block of draws, one after another, and join them."""
+    return join([simulate(model, block) for block in blocks(model)])
+
+
 def at_each_psi(model: SpeciesModel, curves: Sequence[RangeOverlap], steps: Sequence[int]) -> SpeciesModel:
     """The status quo with ψ held at each of these steps of the curves in turn, as if they were scenarios.
 

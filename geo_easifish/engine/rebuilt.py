@@ -38,6 +38,6 @@ def at_printed_overlaps(model: SpeciesModel) -> SpeciesModel | None:
 def rebuilt_ratios(model: SpeciesModel) -> dict[str, object]:
     """One row of rebuilt.csv, for a model that `at_printed_overlaps` made."""
     model, _ = monte_carlo.fine_enough(model)
-    done = monte_carlo.join([monte_carlo.simulate(model, block) for block in monte_carlo.blocks(model)])
+    done = monte_carlo.simulate_in_turn(model)
     row = vulnerability_table(model, done).iloc[0]
     return {column: row[column] for column in ("species", "f_ratio", "f_ratio_direct") if column in row}
