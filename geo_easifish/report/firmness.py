@@ -178,7 +178,8 @@ def _order(results: Results, robustness: pd.DataFrame, always: str) -> Conclusio
         place = f"the {reach} highest-ranked" if reach == len(leaders) > 1 else place
         verb = "is" if len(leaders) == 1 else "are"
         who = f"{_named(results, leaders)} {verb}"
-        if doubted := series(code for code in leaders if code in species_notes(results)):
+        notes = species_notes(results)
+        if doubted := series(code for code in leaders if code in notes):
             caveat = f"But that rests on the range of {doubted}, which is in doubt."
             doubts.append(Statement(f"{who} {place} of the {total} {whose}.", caveat))
         else:

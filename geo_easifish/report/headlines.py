@@ -174,7 +174,8 @@ def categories(results: Results) -> str:
         f"“{status}” for {some_species(rows['species'], len(base))}"
         for status, rows in assumed.groupby("status", sort=False)
     )
-    crossing = [code for code in assumed["species"] if code in crossing_choices(results)]
+    choices = crossing_choices(results)
+    crossing = [code for code in assumed["species"] if code in choices]
     doubt = f", and another choice changes it for {some_species(crossing, len(base))}" if crossing else ""
     return (
         f"Under the assumed fishing, EASI-Fish's category is {groups}. "
